@@ -1,0 +1,75 @@
+//! The one value that describes a coder, and whole-image coding with it.
+
+use crate::skew::{self, Table};
+use crate::{Bitmap, Decoder, Encoder, Result, check_size, stride, transition};
+
+/// A coder with all its parameters. Model, circuits, vectors and file header derive from it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coder {
+    /// Context arithmetic coding by shifts.
+    Skew(skew::Config),
+    /// Words as their number of bit transitions and their rank.
+    Transition(transition::Config),
+}
+
+/// One coded image: what an encoder core sends, and what it was loaded with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Payload {
+    /// The packet. An encoder never leaves it empty.
+    pub bytes: Vec<u8>,
+    /// A static coder's table, which the bytes do not hold.
+    pub table: Option<Table>,
+}
+
+impl Coder {
+    /// Whether this coder needs a [`Table`] beside each payload.
+    pub fn is_static(&self) -> bool {
+        matches!(self, Self::Skew(config) if config.is_static())
+    }
+
+    /// A static coder's table for an image: its own, or the cheapest of the bank. `None` for other coders.
+    pub fn fit(&self, image: &Bitmap) -> Option<Table> {
+        match self {
+            Self::Skew(config) => config.fit(image.width(), [image.rows()]),
+            Self::Transition(_) => None,
+        }
+    }
+
+    /// Codes an image, with the table that [`Coder::fit`] gives.
+    pub fn encode(&self, image: &Bitmap) -> Result<Payload> {
+        self.encode_with(image, self.fit(image))
+    }
+
+    /// Codes an image with a given table, which a static coder needs and any other refuses.
+    pub fn encode_with(&self, image: &Bitmap, table: Option<Table>) -> Result<Payload> {
+        let mut encoder = Encoder::new(self, image.width(), table.as_ref())?;
+        image.rows().try_for_each(|row| encoder.write_row(row))?;
+        Ok(Payload { bytes: encoder.finish(), table })
+    }
+
+    /// Decodes an image of a known size. Surplus bytes are ignored.
+    pub fn decode(&self, payload: &Payload, width: u32, height: u32) -> Result<Bitmap> {
+        check_size(width.into(), height.into())?;
+        let mut decoder = Decoder::new(self, width, payload.table.as_ref())?;
+        let (mut source, mut raster) = (payload.bytes.as_slice(), Vec::new());
+        for _ in 0..height {
+            let start = raster.len();
+            raster.resize(start + stride(width), 0);
+            decoder.read_row(&mut source, &mut raster[start..])?;
+        }
+        decoder.finish()?;
+        Bitmap::from_raster(width, height, raster)
+    }
+
+    /// A size in bytes that no payload of an image of this size exceeds.
+    pub fn max_payload_bytes(&self, width: u32, height: u32) -> u64 {
+        let row = match self {
+            Self::Skew(config) => config.max_row_bits(width),
+            Self::Transition(config) => config.max_row_bits(width),
+        };
+        // The skew coder's flush can add a bit and the stuffed bit before it.
+        let flush = if matches!(self, Self::Skew(_)) { 2 } else { 0 };
+        (row * u64::from(height) + flush).div_ceil(8)
+    }
+}

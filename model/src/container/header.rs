@@ -1,0 +1,101 @@
+//! The coder record.
+
+use super::record::Fields;
+use crate::skew::{self, Bank, Model, Table, Template};
+use crate::{Coder, Error, Result, transition};
+
+/// A tap that does not fit in one byte follows this byte in two.
+const FAR_TAP: u8 = 0xff;
+
+/// A bank that the file names but does not hold.
+pub(super) struct AbsentBank {
+    pub name: String,
+    pub checksum: u32,
+}
+
+pub(super) fn write(coder: &Coder, omit_bank: bool) -> Vec<u8> {
+    let config = match coder {
+        Coder::Transition(config) => return vec![1, config.words().bits() as u8, config.is_plain().into()],
+        Coder::Skew(config) => config,
+    };
+    let taps = config.template().taps();
+    let mut bytes = vec![0, config.precision() as u8, config.guard_bits() as u8, config.skip_rows() as u8];
+    bytes.push(taps.len() as u8);
+    for &(dx, dy) in taps {
+        match (dx, dy.unsigned_abs()) {
+            (-8..8, up @ 0..15) => bytes.push(up << 4 | (dx + 8) as u8),
+            _ => bytes.extend([FAR_TAP, dx as u8, dy as u8]),
+        }
+    }
+    match config.model() {
+        Model::Adaptive => bytes.push(0),
+        Model::Inheriting(taps) => bytes.extend([1, *taps as u8]),
+        Model::Primed(table) => bytes.extend([2].into_iter().chain(table.to_bytes())),
+        Model::Static => bytes.push(3),
+        Model::Counts => bytes.push(4),
+        Model::Bank(bank) => {
+            bytes.extend([5 + u8::from(omit_bank), bank.name().len() as u8]);
+            bytes.extend(bank.name().bytes());
+            if omit_bank {
+                bytes.extend(bank.checksum().to_le_bytes());
+            } else {
+                bytes.push(bank.tables().len() as u8);
+                bytes.extend(bank.tables().iter().flat_map(Table::to_bytes));
+            }
+        }
+    }
+    bytes
+}
+
+/// A coder whose bank is absent comes back as a plain static one.
+pub(super) fn read(body: &[u8]) -> Result<(Coder, Option<AbsentBank>)> {
+    let mut fields = Fields(body);
+    let header = match fields.byte()? {
+        0 => read_skew(&mut fields)?,
+        1 => match (fields.byte()?.into(), fields.byte()?) {
+            (bits, 0) => (Coder::Transition(transition::Config::new(bits)?), None),
+            (bits, 1) => (Coder::Transition(transition::Config::plain(bits)?), None),
+            _ => return Err(Error::Damaged("the transition coder's form is unknown")),
+        },
+        _ => return Err(Error::Damaged("the coder is unknown")),
+    };
+    fields.end().map(|()| header)
+}
+
+fn read_skew(fields: &mut Fields) -> Result<(Coder, Option<AbsentBank>)> {
+    let (precision, guard_bits, skip_rows) = (fields.byte()?, fields.byte()?, fields.byte()?);
+    let mut taps = Vec::new();
+    for _ in 0..fields.byte()? {
+        taps.push(match fields.byte()? {
+            FAR_TAP => (fields.byte()? as i8, fields.byte()? as i8),
+            near => ((near & 15) as i8 - 8, -((near >> 4) as i8)),
+        });
+    }
+    let template = Template::new(&taps)?;
+    let table =
+        |fields: &mut Fields| Table::from_bytes(fields.bytes(Table::stored_bytes(&template))?, &template);
+    let name = |fields: &mut Fields| {
+        let length = fields.byte()?.into();
+        String::from_utf8(fields.bytes(length)?.to_vec())
+            .map_err(|_| Error::Damaged("a bank's name is not UTF-8"))
+    };
+    let mut absent = None;
+    let model = match fields.byte()? {
+        0 => Model::Adaptive,
+        1 => Model::Inheriting(fields.byte()?.into()),
+        2 => Model::Primed(table(fields)?),
+        3 => Model::Static,
+        4 => Model::Counts,
+        5 => {
+            let name = name(fields)?;
+            Model::Bank(Bank::new(&name, (0..fields.byte()?).map(|_| table(fields)).collect::<Result<_>>()?)?)
+        }
+        6 => {
+            absent = Some(AbsentBank { name: name(fields)?, checksum: fields.checksum()? });
+            Model::Static
+        }
+        _ => return Err(Error::Damaged("the skew coder's model is unknown")),
+    };
+    let config = skew::Config::new(template, model)?.with_precision(precision.into())?;
+    Ok((Coder::Skew(config.with_guard_bits(guard_bits.into())?.with_skip_rows(skip_rows.into())?), absent))
+}

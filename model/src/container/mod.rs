@@ -1,0 +1,49 @@
+//! The `.skb` file: a coder's whole configuration, then pages of bit planes of independent stripes.
+//!
+//! Both directions stream, so a file can go through a pipe, and both spread stripes and pages over the
+//! threads of the current `rayon` pool. The bytes do not depend on the number of threads.
+//!
+//! ```
+//! use skewbit_model::container::{Event, Options, Page, Reader, Writer};
+//! use skewbit_model::{Error, Preset, planes::Depth};
+//!
+//! let mut writer = Writer::new(Vec::new(), &Preset::Skew.coder(), Options::default())?;
+//! writer.start_page(Page::new(8, 2, Depth::Bilevel)?)?;
+//! writer.write_row(&[0x18])?;
+//! writer.write_row(&[0x3c])?;
+//! let file = writer.finish()?;
+//!
+//! let mut raster = Vec::new();
+//! Reader::new(file.as_slice())?.decode(|event| {
+//!     if let Event::Row(row) = event {
+//!         raster.extend_from_slice(row);
+//!     }
+//!     Ok::<(), Error>(())
+//! })?;
+//! assert_eq!(raster, [0x18, 0x3c]);
+//! # Ok::<(), Error>(())
+//! ```
+
+mod header;
+mod page;
+mod reader;
+mod record;
+mod stripe;
+mod writer;
+
+pub use page::Page;
+pub use reader::{Event, PageSummary, Reader};
+pub use writer::{Options, Writer};
+
+/// The format version that this release writes.
+pub const VERSION: u8 = 1;
+
+/// Stripes wait for other threads until they fill this many bytes, which bounds the memory.
+const BATCH_BYTES: usize = 8 << 20;
+/// What a waiting stripe counts for beside its pixels.
+const JOB_BYTES: usize = 256;
+
+/// Whether a stripe of this many bytes should wait for others, and not be coded as it goes by.
+fn worth_batching(bytes: u64) -> bool {
+    bytes <= BATCH_BYTES as u64 && rayon::current_num_threads() > 1
+}

@@ -1,0 +1,90 @@
+//! A page's size and depth, and the record that holds them.
+
+use super::record::{Fields, put_number};
+use crate::planes::{Depth, Transform};
+use crate::{Error, MAX_PIXELS, Result, check_size, stride};
+
+const TRANSFORMS: [Transform; 3] = [Transform::Gray, Transform::Binary, Transform::Difference];
+
+/// A page's size and depth, within the limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Page {
+    width: u32,
+    height: u32,
+    depth: Depth,
+}
+
+impl Page {
+    /// Checks the size and the maxval.
+    pub fn new(width: u32, height: u32, depth: Depth) -> Result<Self> {
+        check_size(width.into(), height.into())?;
+        if depth.maxval() == 0 {
+            return Err(Error::Argument("the maxval must be 1 to 65535, not 0".into()));
+        }
+        Ok(Self { width, height, depth })
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Rows.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// What the planes mean.
+    pub fn depth(&self) -> Depth {
+        self.depth
+    }
+
+    /// The bytes of one row of the page: that row of each plane, one after another.
+    pub fn row_bytes(&self) -> usize {
+        self.depth.planes() * stride(self.width)
+    }
+
+    /// Adds this page to a file's count of pixels, and checks the limit.
+    pub(super) fn count(&self, pixels: &mut u64) -> Result<()> {
+        *pixels += u64::from(self.width) * u64::from(self.height);
+        if *pixels > MAX_PIXELS { Err(Error::TooManyPixels) } else { Ok(()) }
+    }
+
+    pub(super) fn to_record(self, stripe_rows: u32) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for number in [self.width, self.height, stripe_rows % self.height] {
+            put_number(&mut bytes, number.into());
+        }
+        bytes.push(match self.depth {
+            Depth::Bilevel => 0,
+            Depth::BlackAndWhite { .. } => 1,
+            Depth::Grey { transform, .. } => 2 + transform as u8,
+        });
+        if self.depth != Depth::Bilevel {
+            put_number(&mut bytes, self.depth.maxval().into());
+        }
+        bytes
+    }
+
+    /// The page, and the rows in each of its stripes but the last.
+    pub(super) fn from_record(body: &[u8]) -> Result<(Self, u32)> {
+        let mut fields = Fields(body);
+        let (width, height) = check_size(fields.number()?, fields.number()?)?;
+        let stripe_rows = match fields.number()? {
+            0 => height,
+            rows if rows < height.into() => rows as u32,
+            _ => return Err(Error::Damaged("a stripe is taller than its page")),
+        };
+        let kind = fields.byte()?;
+        let mut maxval =
+            || u16::try_from(fields.number()?).map_err(|_| Error::Damaged("the maxval is too large"));
+        let depth = match kind {
+            0 => Depth::Bilevel,
+            1 => Depth::BlackAndWhite { maxval: maxval()? },
+            2..5 => Depth::Grey { maxval: maxval()?, transform: TRANSFORMS[usize::from(kind) - 2] },
+            _ => return Err(Error::Damaged("a page's depth is unknown")),
+        };
+        fields.end()?;
+        Ok((Self::new(width, height, depth)?, stripe_rows))
+    }
+}

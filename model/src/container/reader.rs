@@ -1,0 +1,191 @@
+//! Reading a file.
+
+use std::io::Read;
+
+use rayon::prelude::*;
+
+use super::header::{self, AbsentBank};
+use super::record::{Fields, Kind, RecordReader};
+use super::stripe::{Loaded, Stripe};
+use super::{BATCH_BYTES, JOB_BYTES, Page, worth_batching};
+use crate::skew::{Bank, Model, Table};
+use crate::{Coder, Error, Result};
+
+/// What [`Reader::decode`] delivers, in the file's order.
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    /// A page starts.
+    Page(Page),
+    /// Its next row: [`Page::row_bytes`] bytes.
+    Row(&'a [u8]),
+}
+
+/// What a page takes up in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PageSummary {
+    /// Its size and depth.
+    pub page: Page,
+    /// Stripes in each plane.
+    pub stripes: u32,
+    /// The payloads of all planes and stripes.
+    pub payload_bytes: u64,
+    /// For each plane, the number of its table in the bank. Empty without a bank.
+    pub bank_tables: Vec<u8>,
+}
+
+/// What waits to be delivered.
+enum Job {
+    Page(Page),
+    Stripe(Stripe),
+}
+
+/// Reads a `.skb` file.
+pub struct Reader<R> {
+    records: RecordReader<R>,
+    coder: Coder,
+    absent: Option<AbsentBank>,
+    pixels: u64,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads the header. `source` should be buffered.
+    pub fn new(source: R) -> Result<Self> {
+        let mut records = RecordReader::new(source)?;
+        let (coder, absent) = header::read(&records.expect(Kind::Coder)?)?;
+        Ok(Self { records, coder, absent, pixels: 0 })
+    }
+
+    /// The coder that wrote the file. While its bank is missing, it shows as a plain static coder.
+    pub fn coder(&self) -> &Coder {
+        &self.coder
+    }
+
+    /// The name of the model bank that must be supplied before decoding.
+    pub fn missing_bank(&self) -> Option<&str> {
+        self.absent.as_ref().map(|bank| bank.name.as_str())
+    }
+
+    /// Gives the missing bank, and refuses any other. Does nothing if none is missing.
+    pub fn supply_bank(&mut self, bank: &Bank) -> Result<()> {
+        if let (Some(absent), Coder::Skew(config)) = (&self.absent, &self.coder) {
+            if absent.checksum != bank.checksum() {
+                return Err(Error::WrongBank(absent.name.clone()));
+            }
+            (self.coder, self.absent) = (Coder::Skew(config.with_model(Model::Bank(bank.clone()))?), None);
+        }
+        Ok(())
+    }
+
+    /// The next page, the rows in its stripes, and each plane's table record if the coder is static.
+    fn next_page(&mut self) -> Result<Option<(Page, u32, Vec<Vec<u8>>)>> {
+        let (page, stripe_rows) = match self.records.read()? {
+            (Kind::End, _) if self.pixels > 0 => return Ok(None),
+            (Kind::Page, body) => Page::from_record(&body)?,
+            _ => return Err(Error::Damaged("a page is missing")),
+        };
+        page.count(&mut self.pixels)?;
+        let tables = if self.coder.is_static() { page.depth().planes() } else { 0 };
+        let tables = (0..tables).map(|_| self.records.expect(Kind::Table)).collect::<Result<_>>()?;
+        Ok(Some((page, stripe_rows, tables)))
+    }
+
+    fn table(&self, record: Option<&Vec<u8>>) -> Result<Option<Table>> {
+        let (Some(record), Coder::Skew(config)) = (record, &self.coder) else { return Ok(None) };
+        let Model::Bank(bank) = config.model() else {
+            return Table::from_bytes(record, config.template()).map(Some);
+        };
+        let table = bank.tables().get(usize::from(Fields(record).byte()?));
+        table.cloned().map(Some).ok_or(Error::Damaged("the bank has no such table"))
+    }
+
+    /// Checks every stored byte without decoding, and lists the pages. It needs no bank.
+    pub fn summarise(mut self) -> Result<Vec<PageSummary>> {
+        let banked = matches!(&self.coder, Coder::Skew(config) if matches!(config.model(), Model::Bank(_)));
+        let mut summaries = Vec::new();
+        while let Some((page, stripe_rows, tables)) = self.next_page()? {
+            let stripes = page.height().div_ceil(stripe_rows);
+            let (mut payloads, mut payload_bytes) = (0, 0);
+            while payloads < stripes as usize * page.depth().planes() {
+                let (chunk, crc) = self.records.read_chunk()?;
+                payload_bytes += chunk.len() as u64;
+                payloads += usize::from(crc.is_some());
+            }
+            let bank_tables = if banked || self.absent.is_some() { tables.concat() } else { Vec::new() };
+            summaries.push(PageSummary { page, stripes, payload_bytes, bank_tables });
+        }
+        Ok(summaries)
+    }
+
+    /// Decodes every page. Rows are delivered before their checksum is known, so trust them only when
+    /// this has returned `Ok`.
+    pub fn decode<E: From<Error>>(
+        mut self,
+        mut deliver: impl FnMut(Event) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if let Some(name) = self.missing_bank() {
+            return Err(Error::MissingBank(name.into()).into());
+        }
+        let (mut jobs, mut waiting_bytes) = (Vec::new(), 0);
+        while let Some((page, stripe_rows, tables)) = self.next_page()? {
+            jobs.push(Job::Page(page));
+            let tables = (0..page.depth().planes()).map(|plane| self.table(tables.get(plane)));
+            let tables = tables.collect::<Result<Vec<_>>>()?;
+            waiting_bytes += tables.iter().flatten().map(|table| 2 * table.entries().len()).sum::<usize>();
+            for first in (0..page.height()).step_by(stripe_rows as usize) {
+                let rows = stripe_rows.min(page.height() - first);
+                let raster_bytes = u64::from(rows) * page.row_bytes() as u64;
+                let batched = worth_batching(raster_bytes);
+                let mut stripe = Stripe { width: page.width(), rows, planes: Vec::new() };
+                for table in &tables {
+                    let streamed = !batched && stripe.planes.len() + 1 == tables.len();
+                    let payload =
+                        if streamed { Loaded::default() } else { Loaded::whole(&mut self.records)? };
+                    waiting_bytes += payload.bytes.get_ref().len() / 2 + JOB_BYTES;
+                    stripe.planes.push((payload, table.clone()));
+                }
+                if !batched || waiting_bytes >= BATCH_BYTES {
+                    self.flush(&mut jobs, &mut deliver)?;
+                    waiting_bytes = 0;
+                }
+                if batched {
+                    waiting_bytes += raster_bytes as usize;
+                    jobs.push(Job::Stripe(stripe));
+                } else {
+                    stripe.decode(&self.coder, &mut || self.records.read_chunk(), |row| {
+                        deliver(Event::Row(row))
+                    })?;
+                }
+            }
+        }
+        self.flush(&mut jobs, &mut deliver)
+    }
+
+    fn flush<E: From<Error>>(
+        &self,
+        jobs: &mut Vec<Job>,
+        deliver: &mut impl FnMut(Event) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let coder = &self.coder;
+        let decode = |job| -> Result<_> {
+            let (mut raster, mut row_bytes) = (Vec::new(), 1);
+            match job {
+                Job::Page(page) => return Ok((Some(page), raster, row_bytes)),
+                Job::Stripe(stripe) => stripe.decode(coder, &mut || Err(Error::CutShort), |row| {
+                    row_bytes = row.len();
+                    raster.extend_from_slice(row);
+                    Ok::<(), Error>(())
+                })?,
+            }
+            Ok((None, raster, row_bytes))
+        };
+        for done in jobs.par_drain(..).map(decode).collect::<Vec<_>>() {
+            let (page, raster, row_bytes) = done?;
+            page.map(Event::Page)
+                .into_iter()
+                .chain(raster.chunks(row_bytes).map(Event::Row))
+                .try_for_each(&mut *deliver)?;
+        }
+        Ok(())
+    }
+}

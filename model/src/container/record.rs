@@ -1,0 +1,180 @@
+//! The file's framing: records, each with its kind, its length and a running CRC-32.
+
+use std::io::{ErrorKind, Read, Write};
+
+use crc32fast::Hasher;
+
+use super::VERSION;
+use crate::{Error, Result};
+
+const MAGIC: [u8; 4] = *b"\x89SKB";
+/// The most payload bytes in one record.
+pub(super) const CHUNK_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    End,
+    Coder,
+    Page,
+    /// A static table, or its number in the bank.
+    Table,
+    /// Part of a payload.
+    Chunk,
+    /// The rest of a payload, then the CRC-32 of its pixels.
+    LastChunk,
+}
+
+pub(super) fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+fn number(mut next: impl FnMut() -> Result<u8>) -> Result<u64> {
+    let mut number = 0;
+    for shift in (0..35).step_by(7) {
+        let byte = next()?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(Error::Damaged("a number is too long"))
+}
+
+/// The unread part of a record's body.
+pub(super) struct Fields<'a>(pub &'a [u8]);
+
+impl<'a> Fields<'a> {
+    pub fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..count).ok_or(Error::Damaged("a record is too short"))
+    }
+
+    pub fn byte(&mut self) -> Result<u8> {
+        Ok(self.bytes(1)?[0])
+    }
+
+    pub fn checksum(&mut self) -> Result<u32> {
+        Ok(self.bytes(4)?.iter().rev().fold(0, |sum, &byte| sum << 8 | u32::from(byte)))
+    }
+
+    pub fn number(&mut self) -> Result<u64> {
+        number(|| self.byte())
+    }
+
+    pub fn end(self) -> Result<()> {
+        if self.0.is_empty() { Ok(()) } else { Err(Error::Damaged("a record is too long")) }
+    }
+}
+
+pub(super) struct RecordWriter<W> {
+    pub sink: W,
+    /// Over all bytes so far but the checksums, so that records cannot be dropped or swapped.
+    crc: Hasher,
+}
+
+impl<W: Write> RecordWriter<W> {
+    pub fn new(sink: W) -> Result<Self> {
+        let mut writer = Self { sink, crc: Hasher::new() };
+        writer.put(&MAGIC)?;
+        writer.put(&[VERSION])?;
+        Ok(writer)
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.crc.update(bytes);
+        Ok(self.sink.write_all(bytes)?)
+    }
+
+    pub fn write(&mut self, kind: Kind, body: &[u8]) -> Result<()> {
+        let mut head = Vec::new();
+        put_number(&mut head, (body.len() as u64) << 3 | kind as u64);
+        self.put(&head)?;
+        self.put(body)?;
+        Ok(self.sink.write_all(&self.crc.clone().finalize().to_le_bytes())?)
+    }
+
+    /// Writes the whole chunks at the start of a payload, and leaves the rest in it.
+    pub fn write_chunks(&mut self, payload: &mut Vec<u8>) -> Result<()> {
+        let whole = payload.len() / CHUNK_BYTES * CHUNK_BYTES;
+        payload[..whole].chunks(CHUNK_BYTES).try_for_each(|chunk| self.write(Kind::Chunk, chunk))?;
+        payload.drain(..whole);
+        Ok(())
+    }
+
+    pub fn end_payload(&mut self, mut payload: Vec<u8>, pixel_crc: u32) -> Result<()> {
+        self.write_chunks(&mut payload)?;
+        payload.extend(pixel_crc.to_le_bytes());
+        self.write(Kind::LastChunk, &payload)
+    }
+}
+
+pub(super) struct RecordReader<R> {
+    source: R,
+    crc: Hasher,
+}
+
+impl<R: Read> RecordReader<R> {
+    pub fn new(mut source: R) -> Result<Self> {
+        let mut start = Vec::new();
+        source.by_ref().take(5).read_to_end(&mut start)?;
+        if start.is_empty() || !MAGIC.starts_with(&start[..start.len().min(4)]) {
+            return Err(Error::NotSkewbit);
+        }
+        match start.get(4) {
+            None => return Err(Error::CutShort),
+            Some(0) => return Err(Error::Damaged("there is no format version 0")),
+            Some(&version) if version > VERSION => return Err(Error::NewerVersion(version)),
+            Some(_) => {}
+        }
+        let mut crc = Hasher::new();
+        crc.update(&start);
+        Ok(Self { source, crc })
+    }
+
+    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        match self.source.read_exact(&mut bytes) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(Error::CutShort),
+            result => Ok(result.map(|()| bytes)?),
+        }
+    }
+
+    pub fn read(&mut self) -> Result<(Kind, Vec<u8>)> {
+        let head = number(|| self.array().inspect(|byte| self.crc.update(byte)).map(|[byte]| byte))?;
+        // The body grows as it arrives: a length alone allocates no more than a chunk.
+        let mut body = Vec::with_capacity((head >> 3).min(CHUNK_BYTES as u64) as usize);
+        self.source.by_ref().take(head >> 3).read_to_end(&mut body)?;
+        self.crc.update(&body);
+        if u32::from_le_bytes(self.array()?) != self.crc.clone().finalize() {
+            return Err(Error::Damaged("a record fails its checksum"));
+        }
+        let kinds = [Kind::End, Kind::Coder, Kind::Page, Kind::Table, Kind::Chunk, Kind::LastChunk];
+        let kind = kinds.get(head as usize & 7).ok_or(Error::Damaged("a record is of an unknown kind"))?;
+        if *kind == Kind::End && !(body.is_empty() && matches!(self.array::<1>(), Err(Error::CutShort))) {
+            return Err(Error::Damaged("bytes follow the end of the file"));
+        }
+        Ok((*kind, body))
+    }
+
+    pub fn expect(&mut self, wanted: Kind) -> Result<Vec<u8>> {
+        match self.read()? {
+            (kind, body) if kind == wanted => Ok(body),
+            _ => Err(Error::Damaged("a record is out of place")),
+        }
+    }
+
+    /// The next part of a payload, with the pixels' checksum if it is the last.
+    pub fn read_chunk(&mut self) -> Result<(Vec<u8>, Option<u32>)> {
+        match self.read()? {
+            (Kind::Chunk, body) => Ok((body, None)),
+            (Kind::LastChunk, mut body) => {
+                let tail = body.split_off(body.len().saturating_sub(4));
+                Ok((body, Some(Fields(&tail).checksum()?)))
+            }
+            _ => Err(Error::Damaged("a stripe is missing")),
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Writing a file row by row.
+
+use std::io::Write;
+use std::num::NonZeroU32;
+
+use crc32fast::Hasher;
+use rayon::prelude::*;
+
+use super::record::{Kind, RecordWriter};
+use super::{BATCH_BYTES, JOB_BYTES, Page, header, worth_batching};
+use crate::bitmap::clear_padding;
+use crate::skew::{Model, Table};
+use crate::{Coder, Encoder, Error, Result, stride};
+
+/// How a file is laid out.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Rows in each stripe. `None` makes each page one stripe.
+    pub stripe_rows: Option<NonZeroU32>,
+    /// Stores only the name and checksum of a model bank, so that a reader must be given it.
+    pub omit_bank: bool,
+}
+
+/// What waits to be written.
+enum Job {
+    Record(Kind, Vec<u8>),
+    Stripe { width: u32, raster: Vec<u8>, table: Option<Table> },
+}
+
+impl Job {
+    /// Replaces a stripe's raster with its payload, and returns the raster's checksum.
+    fn code(&mut self, coder: &Coder) -> Result<u32> {
+        let Self::Stripe { width, raster, table } = self else { return Ok(0) };
+        let mut encoder = Encoder::new(coder, *width, table.as_ref())?;
+        raster.chunks(stride(*width)).try_for_each(|row| encoder.write_row(row))?;
+        Ok(crc32fast::hash(&std::mem::replace(raster, encoder.finish())))
+    }
+}
+
+/// A page that is partly written.
+struct Open {
+    page: Page,
+    stripe_rows: u32,
+    rows: u32,
+    /// Each plane's rows that are not yet in a job, or the row at hand.
+    planes: Vec<Vec<u8>>,
+    /// The stripe that is coded as its rows arrive: its encoder, pixel checksum and unwritten payload.
+    direct: Option<(Encoder, Hasher, Vec<u8>)>,
+}
+
+/// Writes a `.skb` file. Memory does not grow with a bilevel page's height, unless the coder is static:
+/// that needs two passes, and holds the page.
+pub struct Writer<W> {
+    records: RecordWriter<W>,
+    coder: Coder,
+    options: Options,
+    pixels: u64,
+    open: Option<Open>,
+    jobs: Vec<Job>,
+    waiting_bytes: usize,
+}
+
+impl<W: Write> Writer<W> {
+    /// Writes the header.
+    pub fn new(sink: W, coder: &Coder, options: Options) -> Result<Self> {
+        let mut records = RecordWriter::new(sink)?;
+        records.write(Kind::Coder, &header::write(coder, options.omit_bank))?;
+        Ok(Self {
+            records,
+            coder: coder.clone(),
+            options,
+            pixels: 0,
+            open: None,
+            jobs: Vec::new(),
+            waiting_bytes: 0,
+        })
+    }
+
+    fn check_closed(&self) -> Result<()> {
+        match &self.open {
+            Some(open) => {
+                Err(Error::Argument(format!("a page lacks {} rows", open.page.height() - open.rows)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Starts a page, whose rows must then all be written.
+    pub fn start_page(&mut self, page: Page) -> Result<()> {
+        self.check_closed()?;
+        page.count(&mut self.pixels)?;
+        let stripe_rows = self.options.stripe_rows.map_or(u32::MAX, u32::from).min(page.height());
+        self.jobs.push(Job::Record(Kind::Page, page.to_record(stripe_rows)));
+        let planes = vec![Vec::new(); page.depth().planes()];
+        self.open = Some(Open { page, stripe_rows, rows: 0, planes, direct: None });
+        Ok(())
+    }
+
+    /// Writes the next row: [`Page::row_bytes`] bytes, whose padding bits are ignored.
+    pub fn write_row(&mut self, row: &[u8]) -> Result<()> {
+        let Some(mut open) = self.open.take_if(|open| open.page.row_bytes() == row.len()) else {
+            return Err(Error::Argument(format!("no open page has rows of {} bytes", row.len())));
+        };
+        let width = open.page.width();
+        if open.rows.is_multiple_of(open.stripe_rows)
+            && open.planes.len() == 1
+            && !self.coder.is_static()
+            && !worth_batching(u64::from(open.stripe_rows) * row.len() as u64)
+        {
+            self.flush()?;
+            open.direct = Some((Encoder::new(&self.coder, width, None)?, Hasher::new(), Vec::new()));
+        }
+        for (plane, row) in open.planes.iter_mut().zip(row.chunks(stride(width))) {
+            plane.extend_from_slice(row);
+            clear_padding(plane, width);
+        }
+        if let Some((encoder, crc, payload)) = &mut open.direct {
+            encoder.write_row(&open.planes[0])?;
+            crc.update(&open.planes[0]);
+            open.planes[0].clear();
+            encoder.drain(payload);
+            self.records.write_chunks(payload)?;
+        }
+        open.rows += 1;
+        let last = open.rows == open.page.height();
+        if last || (open.rows.is_multiple_of(open.stripe_rows) && !self.coder.is_static()) {
+            self.end_stripes(&mut open)?;
+        }
+        self.open = (!last).then_some(open);
+        Ok(())
+    }
+
+    /// Ends the direct stripe, or makes jobs of the rows gathered.
+    fn end_stripes(&mut self, open: &mut Open) -> Result<()> {
+        if let Some((encoder, crc, mut payload)) = open.direct.take() {
+            payload.append(&mut encoder.finish());
+            return self.records.end_payload(payload, crc.finalize());
+        }
+        let width = open.page.width();
+        let stripe_bytes = open.stripe_rows as usize * stride(width);
+        let tables: Vec<_> = open.planes.iter().map(|plane| self.fit(plane, width, stripe_bytes)).collect();
+        let total = open.planes[0].len();
+        for start in (0..total).step_by(stripe_bytes) {
+            for (plane, table) in open.planes.iter_mut().zip(&tables) {
+                let raster = match total <= stripe_bytes {
+                    true => std::mem::take(plane),
+                    false => plane[start..total.min(start + stripe_bytes)].to_vec(),
+                };
+                self.waiting_bytes += raster.len() + JOB_BYTES;
+                self.jobs.push(Job::Stripe { width, raster, table: table.clone() });
+            }
+            if self.waiting_bytes >= BATCH_BYTES {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds a static coder's table for a whole plane, and queues its record.
+    fn fit(&mut self, plane: &[u8], width: u32, stripe_bytes: usize) -> Option<Table> {
+        let Coder::Skew(config) = &self.coder else { return None };
+        let table =
+            config.fit(width, plane.chunks(stripe_bytes).map(|stripe| stripe.chunks(stride(width))))?;
+        let body = match config.model() {
+            Model::Bank(bank) => vec![bank.tables().iter().position(|own| *own == table)? as u8],
+            _ => table.to_bytes(),
+        };
+        self.waiting_bytes += body.len() + table.entries().len() * 2;
+        self.jobs.push(Job::Record(Kind::Table, body));
+        Some(table)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let checksums: Vec<_> = self.jobs.par_iter_mut().map(|job| job.code(&self.coder)).collect();
+        self.waiting_bytes = 0;
+        self.jobs.drain(..).zip(checksums).try_for_each(|(job, crc)| match job {
+            Job::Record(kind, body) => self.records.write(kind, &body),
+            Job::Stripe { raster: payload, .. } => self.records.end_payload(payload, crc?),
+        })
+    }
+
+    /// Ends the file, which must have a page, and returns the sink.
+    pub fn finish(mut self) -> Result<W> {
+        self.check_closed()?;
+        if self.pixels == 0 {
+            return Err(Error::Argument("a file needs at least one page".into()));
+        }
+        self.flush()?;
+        self.records.write(Kind::End, &[])?;
+        self.records.sink.flush()?;
+        Ok(self.records.sink)
+    }
+}

@@ -1,0 +1,39 @@
+//! What the bits are: skewbit's two lossless coders for black-and-white images, in software. The FPGA
+//! cores give and take exactly these payloads. 1 is black, and rows are bytes as in a PBM raster.
+//!
+//! ```
+//! use skewbit_model::{Bitmap, Preset};
+//!
+//! let page = Bitmap::from_fn(64, 48, |x, y| (x / 8 + y / 8) % 2 == 0)?;
+//! let coder = Preset::Skew.coder();
+//! let payload = coder.encode(&page)?;
+//! assert!(payload.bytes.len() < page.raster().len());
+//! assert_eq!(coder.decode(&payload, 64, 48)?, page);
+//! # Ok::<(), skewbit_model::Error>(())
+//! ```
+//!
+//! - [`Coder`] and [`Preset`]: the one value that describes a coder.
+//! - [`Encoder`] and [`Decoder`]: one payload, row by row.
+//! - [`skew`] and [`transition`]: each coder's parameters and stages.
+//! - [`container`] and [`planes`]: `.skb` files, and grey images as bit planes.
+//! - [`trace`]: every step of a coder, to compare a circuit with.
+
+mod bitmap;
+mod coder;
+mod config_file;
+pub mod container;
+mod error;
+#[doc(hidden)]
+pub mod patterns;
+pub mod planes;
+mod preset;
+mod rows;
+pub mod skew;
+pub mod trace;
+pub mod transition;
+
+pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride};
+pub use coder::{Coder, Payload};
+pub use error::{Error, Result};
+pub use preset::Preset;
+pub use rows::{Decoder, Encoder};

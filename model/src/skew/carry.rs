@@ -1,0 +1,215 @@
+//! The code register C, and the guard that stops its carries.
+//!
+//! Bits that leave C's fraction gather into digits as wide as the guard. The guard holds the last unit
+//! written, and takes the carry that comes with the next digit. A guard of all ones cannot, so the unit
+//! after it starts with a stuffed bit, which takes the carry in its place. A prefix of the code is raised
+//! at most once, since C + A < 2, so one stuffed bit is enough.
+
+use super::interval::{Interval, Move};
+use crate::rows::Input;
+use crate::{Error, Result};
+
+/// Zero bits that a decoder may read after the payload. A whole payload needs at most q + 2.
+const SPARE_BITS: u64 = 24;
+
+fn low_bits(value: u64, count: u32) -> u64 {
+    value & ((1 << count) - 1)
+}
+
+/// Writes digits as units, from the top bit of each byte.
+struct Guard {
+    width: u32,
+    /// The last unit, and how many of its bits count: all, but for the last of the payload.
+    held: Option<(u64, u32)>,
+    /// Bits not yet in a unit, with a carry above them. Each stuffed bit leaves one more over.
+    rest: u64,
+    rest_bits: u32,
+    bytes: Vec<u8>,
+    partial: u64,
+    partial_bits: u32,
+    written: bool,
+}
+
+impl Guard {
+    fn ones(&self) -> u64 {
+        (1 << self.width) - 1
+    }
+
+    /// Takes `bits` bits with a carry above them.
+    fn push(&mut self, digit: u64, bits: u32) {
+        self.rest = (self.rest << bits) + digit;
+        self.rest_bits += bits;
+    }
+
+    fn absorb_carry(&mut self) {
+        let ones = self.ones();
+        if let Some((held, _)) = self.held.as_mut().filter(|held| held.0 != ones) {
+            *held += self.rest >> self.rest_bits;
+            self.rest = low_bits(self.rest, self.rest_bits);
+        }
+    }
+
+    /// Writes the held unit, and holds the next.
+    fn step(&mut self) {
+        self.absorb_carry();
+        let stuffed = u32::from(self.held.is_some_and(|held| held.0 == self.ones()));
+        self.release();
+        let taken = self.rest_bits.min(self.width - stuffed);
+        self.rest_bits -= taken;
+        let unit = self.rest >> self.rest_bits << (self.width - stuffed - taken);
+        self.held = Some((unit, stuffed + taken));
+        self.rest = low_bits(self.rest, self.rest_bits);
+    }
+
+    fn release(&mut self) {
+        if let Some((unit, bits)) = self.held.take() {
+            self.partial = self.partial << bits | unit >> (self.width - bits);
+            self.partial_bits += bits;
+            while self.partial_bits >= 8 {
+                self.partial_bits -= 8;
+                self.bytes.push((self.partial >> self.partial_bits) as u8);
+                self.written = true;
+            }
+        }
+    }
+
+    fn finish(mut self) -> Vec<u8> {
+        self.absorb_carry();
+        while self.rest_bits > 0 || self.rest != 0 {
+            self.step();
+        }
+        self.release();
+        if self.partial_bits > 0 || !self.written {
+            self.bytes.push((self.partial << (8 - self.partial_bits)) as u8);
+        }
+        self.bytes
+    }
+}
+
+/// The encoder's code register.
+pub(super) struct CodeWriter {
+    /// The fraction, then `whole_bits` bits that have left it, then a carry.
+    code: u64,
+    fraction_bits: u32,
+    whole_bits: u32,
+    guard: Guard,
+}
+
+impl CodeWriter {
+    pub fn new(precision: u32, width: u32) -> Self {
+        let (rest, rest_bits, partial, partial_bits) = (0, 0, 0, 0);
+        let bytes = Vec::new();
+        let guard =
+            Guard { width, held: None, rest, rest_bits, bytes, partial, partial_bits, written: false };
+        Self { code: 0, fraction_bits: precision + 1, whole_bits: 0, guard }
+    }
+
+    #[inline(always)]
+    pub fn apply(&mut self, step: Move) {
+        self.code = (self.code + u64::from(step.add)) << step.shift;
+        self.whole_bits += step.shift;
+        if self.whole_bits >= self.guard.width {
+            self.pass_digits();
+        }
+    }
+
+    #[inline(never)]
+    fn pass_digits(&mut self) {
+        while self.whole_bits >= self.guard.width {
+            self.whole_bits -= self.guard.width;
+            let below = self.fraction_bits + self.whole_bits;
+            self.guard.push(self.code >> below, self.guard.width);
+            self.code = low_bits(self.code, below);
+            while self.guard.rest_bits >= self.guard.width {
+                self.guard.step();
+            }
+        }
+    }
+
+    pub fn bytes(&mut self) -> &mut Vec<u8> {
+        &mut self.guard.bytes
+    }
+
+    /// Ends the code with the shortest fraction in [C, C + A). As A is at least a half, that is 0, 1 or a
+    /// half.
+    pub fn finish(mut self, interval: Interval) -> Vec<u8> {
+        let one = 1 << self.fraction_bits;
+        let fraction = self.code % one;
+        if fraction + u64::from(interval.size()) > one {
+            self.code += one - fraction;
+        } else if fraction != 0 {
+            self.apply(Move { add: (one / 2 - fraction) as u32, shift: 1 });
+        }
+        self.guard.push(self.code >> self.fraction_bits, self.whole_bits);
+        self.guard.finish()
+    }
+}
+
+/// The decoder's code register: the payload's value less the encoder's C.
+pub(super) struct CodeReader {
+    /// The fraction above `AHEAD` bits, of which the top `ahead` are loaded.
+    code: u64,
+    ahead: i32,
+    unit_bits: u32,
+    /// Whether the last unit loaded was all ones.
+    stuffed: bool,
+    /// Bits used of the byte at the input's position.
+    offset: u32,
+    fault: Option<Error>,
+}
+
+impl CodeReader {
+    const AHEAD: u32 = 40;
+
+    /// The register is empty until the first [`CodeReader::settle`].
+    pub fn new(precision: u32, unit_bits: u32) -> Self {
+        Self { code: 0, ahead: -(precision as i32 + 1), unit_bits, stuffed: false, offset: 0, fault: None }
+    }
+
+    #[inline(always)]
+    pub fn fraction(&self) -> u64 {
+        self.code >> Self::AHEAD
+    }
+
+    #[inline(always)]
+    pub fn apply(&mut self, step: Move, interval: Interval, input: &mut Input) {
+        self.code = (self.code - (u64::from(step.add) << Self::AHEAD)) << step.shift;
+        self.ahead -= step.shift as i32;
+        if self.ahead < 0 || self.fraction() >= interval.size().into() {
+            self.settle(interval, input);
+        }
+    }
+
+    /// Fills the fraction, and checks that it lies in the interval.
+    ///
+    /// A stuffed carry counts from when the bit after it enters the fraction, as in the decoder core, so
+    /// nothing is loaded early past a unit of all ones. Nor are the zeros after the payload.
+    #[inline(never)]
+    pub fn settle(&mut self, interval: Interval, input: &mut Input) {
+        let room = (Self::AHEAD - self.unit_bits) as i32;
+        while self.ahead < 0
+            || (self.ahead <= room && !self.stuffed && input.position + 3 < input.bytes.len())
+        {
+            let byte = |index| u32::from(input.bytes.get(input.position + index).copied().unwrap_or(0));
+            let unit = (byte(0) << 24 | byte(1) << 16 | byte(2) << 8) << self.offset >> (32 - self.unit_bits);
+            input.position += ((self.offset + self.unit_bits) / 8) as usize;
+            self.offset = (self.offset + self.unit_bits) % 8;
+            self.ahead += (self.unit_bits - u32::from(self.stuffed)) as i32;
+            self.code += u64::from(unit) << (Self::AHEAD as i32 - self.ahead);
+            self.stuffed = unit == (1 << self.unit_bits) - 1;
+        }
+        if self.fraction() >= interval.size().into() {
+            self.code = 0;
+            self.fault.get_or_insert(Error::Damaged("the code leaves its interval"));
+        }
+    }
+
+    /// Fails if the payload has been found bad.
+    pub fn check(&mut self, input: &Input) -> Result<()> {
+        let loaded = 8 * input.position as u64 + u64::from(self.offset);
+        if loaded > 8 * input.bytes.len() as u64 + SPARE_BITS + self.ahead.max(0) as u64 {
+            return Err(Error::CutShort);
+        }
+        self.fault.take().map_or(Ok(()), Err)
+    }
+}

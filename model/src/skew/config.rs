@@ -1,0 +1,139 @@
+//! The parameters of a skew coder.
+
+use super::{Bank, Counts, Table, Template, skip};
+use crate::error::check_range;
+use crate::{Error, Result};
+
+/// Where a context's (m, Q) comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Model {
+    /// A 13-bit state for each context that learns as the image goes by.
+    Adaptive,
+    /// Adaptive, and a context seen for the first time starts from the state of its parent: the context
+    /// of the first so many taps.
+    Inheriting(u32),
+    /// Adaptive, and each context starts from its entry in a trained table.
+    Primed(Table),
+    /// The image's own table, found in a first pass.
+    Static,
+    /// The cheapest of some trained tables.
+    Bank(Bank),
+    /// The paper's adaptive model, which counts each context's pixels. Software only.
+    Counts,
+}
+
+/// A valid skew coder.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    template: Template,
+    model: Model,
+    precision: u32,
+    guard_bits: u32,
+    skip_rows: u32,
+}
+
+impl Config {
+    /// A coder with 16 bits of precision, 8 guard bits and no skipping.
+    pub fn new(template: Template, model: Model) -> Result<Self> {
+        match &model {
+            Model::Inheriting(_) if template.taps().len() < 2 => {
+                return Err(Error::Config("inherit needs a template of at least 2 pixels".into()));
+            }
+            Model::Inheriting(taps) => check_range("inherit", *taps, 1..=template.taps().len() as u32 - 1)?,
+            Model::Primed(table) => table.check_fits(&template)?,
+            Model::Bank(bank) => bank.tables().iter().try_for_each(|table| table.check_fits(&template))?,
+            Model::Adaptive | Model::Static | Model::Counts => {}
+        }
+        Ok(Self { template, model, precision: 16, guard_bits: 8, skip_rows: 0 })
+    }
+
+    /// Sets the paper's q, 4 to 16: the significant bits of the interval. Q is held below it.
+    pub fn with_precision(self, precision: u32) -> Result<Self> {
+        check_range("precision", precision, 4..=16).map(|()| Self { precision, ..self })
+    }
+
+    /// Sets the width of the guard register that stops carries, 2 to 16.
+    pub fn with_guard_bits(self, guard_bits: u32) -> Result<Self> {
+        check_range("guard_bits", guard_bits, 2..=16).map(|()| Self { guard_bits, ..self })
+    }
+
+    /// Skips blocks that lie under this many uniform rows, 1 to 8; 0 skips nothing.
+    pub fn with_skip_rows(self, skip_rows: u32) -> Result<Self> {
+        check_range("skip_rows", skip_rows, 0..=8)?;
+        let taps = self.template.taps();
+        if skip_rows > 0 && (taps.len() < skip::CONTEXT_BITS || taps[0] != (-1, 0)) {
+            return Err(Error::Config(format!(
+                "skip_rows needs a template of at least {} pixels that starts with [-1, 0]",
+                skip::CONTEXT_BITS
+            )));
+        }
+        Ok(Self { skip_rows, ..self })
+    }
+
+    /// The same coder with another model.
+    pub fn with_model(&self, model: Model) -> Result<Self> {
+        let Self { template, model, .. } = Self::new(self.template.clone(), model)?;
+        Ok(Self { template, model, ..*self })
+    }
+
+    /// The context's shape.
+    pub fn template(&self) -> &Template {
+        &self.template
+    }
+
+    /// Where estimates come from.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// See [`Config::with_precision`].
+    pub fn precision(&self) -> u32 {
+        self.precision
+    }
+
+    /// See [`Config::with_guard_bits`].
+    pub fn guard_bits(&self) -> u32 {
+        self.guard_bits
+    }
+
+    /// See [`Config::with_skip_rows`].
+    pub fn skip_rows(&self) -> u32 {
+        self.skip_rows
+    }
+
+    /// Rows above the current one that the coder must remember.
+    pub fn line_buffers(&self) -> u32 {
+        self.template.rows().max(self.skip_rows)
+    }
+
+    /// Whether each payload needs a [`Table`] beside it.
+    pub fn is_static(&self) -> bool {
+        matches!(self.model, Model::Static | Model::Bank(_))
+    }
+
+    /// The one table for some stripes, each given as its rows, if the model is static.
+    pub(crate) fn fit<'a, R>(&self, width: u32, stripes: impl IntoIterator<Item = R>) -> Option<Table>
+    where
+        R: Iterator<Item = &'a [u8]>,
+    {
+        if !self.is_static() {
+            return None;
+        }
+        let mut counts = Counts::new(&self.template);
+        stripes.into_iter().for_each(|rows| counts.add(self, width, rows));
+        Some(match &self.model {
+            Model::Bank(bank) => bank.tables()[counts.cheapest(bank.tables())].clone(),
+            _ => counts.table(),
+        })
+    }
+
+    /// The most payload bits that a row can add: the largest Q for each decision, and a stuffed bit in
+    /// each unit.
+    pub(crate) fn max_row_bits(&self, width: u32) -> u64 {
+        // Runs in one word are apart, so there is a flag for at most every second block.
+        let flags = if self.skip_rows > 0 { width.div_ceil(16) } else { 0 };
+        let shifts = u64::from(width + flags) * u64::from(self.precision - 1);
+        shifts + shifts.div_ceil((self.guard_bits - 1).into())
+    }
+}

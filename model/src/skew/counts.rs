@@ -1,0 +1,74 @@
+//! Counts of each context's zeros and ones: the paper's adaptive model, and the source of static tables.
+
+use super::context::{Decide, Question};
+use super::estimator::Estimate;
+use super::rows::Walker;
+use super::{Config, Prediction, Table, Template};
+
+#[derive(Clone)]
+pub(crate) struct Counts(pub Vec<[u32; 2]>);
+
+impl Counts {
+    pub fn new(template: &Template) -> Self {
+        Self(vec![[0; 2]; template.contexts()])
+    }
+
+    /// Counts the decisions of one image.
+    pub fn add<'a>(&mut self, config: &Config, width: u32, rows: impl Iterator<Item = &'a [u8]>) {
+        let mut walker = Walker::new(config, width);
+        for row in rows {
+            walker.walk(Some(row), self);
+        }
+    }
+
+    /// A count that is full halves both, which keeps their ratio.
+    #[inline(always)]
+    fn count(&mut self, context: u32, bit: bool) {
+        let counts = &mut self.0[context as usize];
+        if counts[usize::from(bit)] == u32::MAX {
+            *counts = counts.map(|count| count / 2);
+        }
+        counts[usize::from(bit)] += 1;
+    }
+
+    pub fn table(&self) -> Table {
+        let entries = self.0.iter().map(|&[zeros, ones]| Prediction::from_counts(zeros.into(), ones.into()));
+        Table::new(entries.collect()).expect("a template has a power of two of contexts")
+    }
+
+    /// The bits that these decisions take under a table, but for the interval's truncation.
+    pub fn cost(&self, table: &Table) -> f64 {
+        let mps_bits: [f64; 16] = std::array::from_fn(|skew| -(1.0 - 0.5_f64.powi(skew as i32)).log2());
+        let cost = |(counts, entry): (&[u32; 2], &Prediction)| {
+            let (likely, rare) = (counts[usize::from(entry.mps)], counts[usize::from(!entry.mps)]);
+            f64::from(likely) * mps_bits[entry.skew.get() as usize]
+                + f64::from(rare) * f64::from(entry.skew.get())
+        };
+        self.0.iter().zip(table.entries()).map(cost).sum()
+    }
+
+    /// The index of the first table with the lowest cost.
+    pub fn cheapest(&self, tables: &[Table]) -> usize {
+        let costs = tables.iter().map(|table| self.cost(table)).enumerate();
+        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+    }
+}
+
+impl Decide for Counts {
+    const DECODES: bool = false;
+
+    #[inline(always)]
+    fn decide(&mut self, question: Question, known: bool) -> bool {
+        self.count(question.context, known);
+        known
+    }
+}
+
+impl Estimate for Counts {
+    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool {
+        let [zeros, ones] = self.0[context as usize];
+        let bit = code(Prediction::from_counts(zeros.into(), ones.into()));
+        self.count(context, bit);
+        bit
+    }
+}

@@ -1,0 +1,27 @@
+//! The skew coder: binary arithmetic coding in which the less probable symbol (LPS) always has the
+//! probability 2^-Q, so that shifts replace multiplication. It follows Gladišová and Mihalík,
+//! "Context-based arithmetic encoding of binary images".
+//!
+//! A pixel passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
+//! `context` (with `skip`), `estimator`, `interval` and `carry`.
+
+mod carry;
+mod config;
+mod context;
+mod counts;
+#[doc(hidden)]
+pub mod estimator;
+mod fast;
+mod interval;
+pub(crate) mod reference;
+mod rows;
+#[doc(hidden)]
+pub mod skip;
+mod table;
+mod template;
+
+pub use config::{Config, Model};
+pub(crate) use counts::Counts;
+pub(crate) use rows::{RowDecoder, RowEncoder};
+pub use table::{Bank, Prediction, Skew, Table};
+pub use template::Template;

@@ -1,0 +1,27 @@
+//! The transition coder: each word is sent as its number of bit transitions, S, and its rank among the
+//! words with as many, NUM. Those two follow Yudin, Lutskyi and Kurin; the stream around them is ours.
+//!
+//! ```
+//! use skewbit_model::transition::Words;
+//!
+//! let words = Words::new(4)?;
+//! assert_eq!((words.transitions(0b0110), words.rank(0b0110)), (2, 2));
+//! assert_eq!(words.unrank(2, 2), Some(0b0110));
+//! # Ok::<(), skewbit_model::Error>(())
+//! ```
+//!
+//! A word passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
+//! `predict`, `rank`, `token` and `pack`.
+
+mod config;
+mod pack;
+mod predict;
+mod rank;
+pub(crate) mod reference;
+mod rows;
+#[doc(hidden)]
+pub mod token;
+
+pub use config::Config;
+pub use rank::Words;
+pub(crate) use rows::{RowDecoder, RowEncoder};

@@ -1,0 +1,119 @@
+//! The paper's S and NUM.
+
+use crate::Result;
+use crate::error::check_range;
+
+/// Pascal's triangle. Row 64 still fits: C(64, 32) < 2^61.
+static BINOMIALS: [[u64; 65]; 65] = {
+    let mut table = [[0; 65]; 65];
+    let mut n = 0;
+    while n <= 64 {
+        table[n][0] = 1;
+        let mut k = 1;
+        while k <= n {
+            table[n][k] = table[n - 1][k - 1] + table[n - 1][k];
+            k += 1;
+        }
+        n += 1;
+    }
+    table
+};
+
+/// The words of one length, 2 to 64 bits. A word lies in the low bits of a `u64`, its first bit highest;
+/// bits above it are ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Words {
+    bits: u32,
+}
+
+impl Words {
+    /// Checks the length.
+    pub fn new(bits: u32) -> Result<Self> {
+        check_range("word_bits", bits, 2..=64).map(|()| Self { bits })
+    }
+
+    /// The length: the paper's n.
+    pub fn bits(self) -> u32 {
+        self.bits
+    }
+
+    /// C(n, k) for n up to 64, and 0 for anything else.
+    #[doc(hidden)]
+    #[inline]
+    pub fn binomial(n: u32, k: u32) -> u64 {
+        BINOMIALS.get(n as usize).and_then(|row| row.get(k as usize)).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn edges(self, word: u64) -> u64 {
+        let word = word & u64::MAX >> (64 - self.bits);
+        word ^ word >> 1
+    }
+
+    /// S: the places where a bit differs from the one before it, with a 0 before the first.
+    #[inline]
+    pub fn transitions(self, word: u64) -> u32 {
+        self.edges(word).count_ones()
+    }
+
+    /// How many words have this many transitions: C(n, S).
+    #[inline]
+    pub fn group_size(self, transitions: u32) -> u64 {
+        Self::binomial(self.bits, transitions)
+    }
+
+    /// The bits that hold any rank in this group.
+    #[inline]
+    pub fn rank_bits(self, transitions: u32) -> u32 {
+        64 - self.group_size(transitions).saturating_sub(1).leading_zeros()
+    }
+
+    /// The bits that hold any S.
+    pub fn count_bits(self) -> u32 {
+        self.bits.ilog2() + 1
+    }
+
+    /// NUM: the word's place in its group, in numeric order from 0.
+    #[inline]
+    pub fn rank(self, word: u64) -> u64 {
+        // The paper's sum, from the last transition. Terms may pass the range; their sum does not.
+        let (mut edges, mut remaining, mut sum) = (self.edges(word), 0, 0_u64);
+        while edges != 0 {
+            let place = edges.trailing_zeros();
+            remaining += 1;
+            let term = Self::binomial(place + 1, remaining);
+            sum = if word >> place & 1 == 1 { sum.wrapping_add(term) } else { sum.wrapping_sub(term) };
+            edges &= edges - 1;
+        }
+        sum.wrapping_sub(word & 1)
+    }
+
+    /// The word with this S and NUM, if there is one.
+    #[inline]
+    pub fn unrank(self, transitions: u32, mut rank: u64) -> Option<u64> {
+        if rank >= self.group_size(transitions) {
+            return None;
+        }
+        // `later` is the transitions after this bit if the bit is 0. Words that go on so come first.
+        let (mut word, mut later, mut place) = (0, transitions as usize, self.bits as usize);
+        while later > 0 {
+            place -= 1;
+            while rank < BINOMIALS[place][later] {
+                place -= 1;
+            }
+            rank -= BINOMIALS[place][later];
+            word ^= u64::MAX >> (63 - place);
+            if later == 1 {
+                break;
+            }
+            later -= 2;
+            place -= 1;
+            while rank >= BINOMIALS[place][later] {
+                rank -= BINOMIALS[place][later];
+                place -= 1;
+            }
+            word ^= u64::MAX >> (63 - place);
+        }
+        Some(word)
+    }
+}

@@ -1,0 +1,9 @@
+//! The model's tests, in one binary so that they link once.
+
+mod config_file;
+mod container;
+mod oracle;
+mod paper;
+mod round_trip;
+mod strategies;
+mod transition;

@@ -1,0 +1,73 @@
+//! Random coders and images.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::skew::{self, Bank, Model, Prediction, Skew, Table, Template};
+use skewbit_model::{Bitmap, Coder, Preset, transition};
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn image() -> impl Strategy<Value = Bitmap> {
+    (prop::sample::select(Pattern::ALL), 1..200_u32, 1..24_u32, any::<u64>())
+        .prop_map(|(pattern, width, height, seed)| pattern.draw(width, height, seed).unwrap())
+}
+
+pub fn random_table(template: &Template, seed: u64) -> Table {
+    let mut random = Random(seed);
+    let entry = |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).unwrap() };
+    Table::new((0..template.contexts()).map(entry).collect()).unwrap()
+}
+
+fn template() -> impl Strategy<Value = Template> {
+    (prop_oneof![3 => Just(8_i8), 1 => Just(40)], 0..=17_usize, any::<bool>())
+        .prop_flat_map(|(reach, taps, left)| {
+            (prop::collection::vec((-reach..=reach, -reach..=0), taps), Just(left))
+        })
+        .prop_map(|(candidates, left)| {
+            let mut taps = if left { vec![(-1, 0)] } else { vec![] };
+            for tap in candidates {
+                if (tap.1 < 0 || tap.0 < 0) && !taps.contains(&tap) {
+                    taps.push(tap);
+                }
+            }
+            Template::new(&taps).unwrap()
+        })
+}
+
+pub fn skew_config() -> impl Strategy<Value = skew::Config> {
+    (template(), 0..6, 4..=16_u32, 2..=16_u32, 0..=8_u32, any::<u64>()).prop_map(
+        |(template, model, precision, guard_bits, skip_rows, seed)| {
+            let model = match model {
+                0 if template.taps().len() > 1 => Model::Inheriting(template.taps().len() as u32 / 2),
+                1 => Model::Primed(random_table(&template, seed)),
+                2 => Model::Static,
+                3 => Model::Counts,
+                4 => {
+                    let tables = vec![random_table(&template, seed), random_table(&template, !seed)];
+                    Model::Bank(Bank::new("a \"bank\"\n", tables).unwrap())
+                }
+                _ => Model::Adaptive,
+            };
+            let config = skew::Config::new(template, model).unwrap();
+            let config = config.with_precision(precision).unwrap().with_guard_bits(guard_bits).unwrap();
+            config.clone().with_skip_rows(skip_rows).unwrap_or(config)
+        },
+    )
+}
+
+pub fn coder() -> impl Strategy<Value = Coder> {
+    prop_oneof![
+        3 => skew_config().prop_map(Coder::Skew),
+        2 => prop::sample::select(Preset::ALL).prop_map(Preset::coder),
+        1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::new(bits).unwrap())),
+        1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::plain(bits).unwrap())),
+    ]
+}
