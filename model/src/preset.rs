@@ -74,7 +74,7 @@ impl Preset {
         match self {
             Self::Skew => skew(&SKEW, Model::Adaptive, 1),
             Self::SkewSmall => skew(&SKEW_SMALL, Model::Adaptive, 0),
-            Self::SkewMax => skew(&SKEW_MAX, Model::Inheriting(8), 4),
+            Self::SkewMax => skew(&SKEW_MAX, Model::Inheriting(8), 8),
             Self::Paper => skew(Template::jbig().taps(), Model::Static, 0),
             Self::Transition => transition::Config::new(32).map(Coder::Transition),
             Self::Transition64 => transition::Config::new(64).map(Coder::Transition),

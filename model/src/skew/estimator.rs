@@ -13,7 +13,7 @@ use super::{Config, Model, Prediction, Skew, Table};
 /// The highest level: Q = 15.
 pub const TOP_LEVEL: u16 = 239;
 /// The level of a context never seen.
-pub const START_LEVEL: u16 = 8;
+pub const START_LEVEL: u16 = 6;
 /// The confidence of a context that has just inherited its parent's state.
 pub const INHERITED_CONFIDENCE: u16 = 2;
 /// The confidence of a context that starts from a trained table.
@@ -21,13 +21,13 @@ pub const PRIMED_CONFIDENCE: u16 = 6;
 /// What the dither counter adds at each decision.
 pub const DITHER_STEP: u16 = 0x9e37;
 /// How far an LPS lowers the level, by confidence.
-pub const FALL: [u8; 16] = [16, 16, 12, 10, 8, 7, 6, 5, 4, 4, 3, 3, 3, 3, 3, 3];
+pub const FALL: [u8; 16] = [12, 16, 18, 12, 8, 8, 9, 4, 7, 4, 3, 1, 3, 1, 3, 3];
 /// How far an MPS raises the level when it does, by confidence.
-pub const RISE: [u8; 16] = [14, 14, 10, 8, 6, 5, 5, 4, 3, 3, 2, 2, 2, 2, 2, 2];
+pub const RISE: [u8; 16] = [14, 16, 14, 11, 6, 6, 6, 2, 5, 3, 3, 2, 1, 2, 2, 2];
 /// The confidence after a fall.
-pub const AFTER_FALL: [u8; 16] = [2, 2, 3, 4, 5, 6, 7, 8, 9, 9, 11, 12, 13, 14, 15, 15];
+pub const AFTER_FALL: [u8; 16] = [2, 3, 1, 3, 6, 8, 4, 7, 9, 9, 11, 12, 13, 13, 15, 15];
 /// The confidence after a rise.
-pub const AFTER_RISE: [u8; 16] = [1, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+pub const AFTER_RISE: [u8; 16] = [2, 1, 1, 4, 4, 5, 8, 8, 8, 9, 10, 8, 13, 13, 13, 15];
 
 /// The MPS in bit 12, the confidence in bits 8 to 11, and the level below. Confidence 0 means unused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,11 +74,10 @@ impl State {
     }
 }
 
-/// Reaches level L about once in 2^(L/16) calls.
+/// Reaches level L for about one value of the dither counter in 2^(L/16).
 #[inline(always)]
-fn next_threshold(dither: &mut u16) -> u16 {
-    *dither = dither.wrapping_add(DITHER_STEP);
-    ((*dither | 1).leading_zeros() as u16) << 4 | *dither & 15
+pub fn threshold(dither: u16) -> u16 {
+    ((dither | 1).leading_zeros() as u16) << 4 | dither & 15
 }
 
 /// A source of estimates that may learn.
@@ -122,7 +121,8 @@ impl Estimate for Adaptive {
         let parent = context as usize & self.parents.len().wrapping_sub(1);
         let state = if inherits { self.parents[parent] } else { *own };
         let bit = code(state.prediction());
-        *own = state.after(bit, next_threshold(&mut self.dither));
+        self.dither = self.dither.wrapping_add(DITHER_STEP);
+        *own = state.after(bit, threshold(self.dither));
         if inherits {
             self.parents[parent] = *own;
             own.0 = own.0 & !0xf00 | INHERITED_CONFIDENCE << 8;

@@ -10,9 +10,9 @@ pub const BLOCK: u32 = 8;
 pub const WORD_BLOCKS: u32 = 8;
 /// The width of the contexts below.
 pub const CONTEXT_BITS: usize = 10;
-/// Flips every second bit of those contexts, and sets every second bit above them. Bit 0 stays the
-/// pixel to the left, by which the decoder core picks a memory bank.
-pub const SCRAMBLE: u32 = 0xaaaa_aaaa;
+/// Moves those contexts to addresses that text seldom uses; found by a search. It leaves bit 0 alone: that
+/// is the pixel to the left, by which the decoder core picks a memory bank.
+pub const SCRAMBLE: u32 = 0x000a_961e;
 
 /// The context of the flag for `blocks` blocks of `colour`, before it is cut to the template's width.
 pub(super) fn flag_context(colour: bool, blocks: u32, left: bool) -> u32 {

@@ -1,0 +1,110 @@
+//! From decoded decisions back to words of pixels.
+
+use super::Decision;
+use crate::kit::*;
+
+/// Latency 2. Takes a decision in every clock with `advance`. The first pixel of a word is in bit 0.
+#[derive(LogicBlock, Default)]
+pub struct Assemble<const W: usize> {
+    pub clock: Input<Clock>,
+    pub idle: Input,
+    /// The word is taken, or there is none.
+    pub advance: Input,
+    /// With its decoded `bit`.
+    pub decision: Input<Decision>,
+    pub valid: Output,
+    /// `valid` has just risen for this word.
+    pub fresh: Output,
+    pub pixels: Output<U<W>>,
+    pub row_end: Output,
+    pub last: Output,
+
+    block_mask: Fixed<U<3>>,
+    decided: Reg<Decision>,
+    /// One-hot: the next pixel's place in its block.
+    lane: Reg<U<8>>,
+    partial: Reg<U<8>>,
+    block: Reg<U<3>>,
+    bytes: Vec<Reg<U<8>>>,
+    word_valid: Reg,
+    word_fresh: Reg,
+    word_row_end: Reg,
+    word_last: Reg,
+    byte: Wire<U<8>>,
+    writes: Wire,
+    /// The last block that this decision completes.
+    reach: Wire<U<3>>,
+}
+
+impl<const W: usize> Assemble<W> {
+    pub fn new() -> Self {
+        Self { block_mask: Fixed::new(W / 8 - 1), bytes: vec![Reg::default(); W / 8], ..Self::default() }
+    }
+}
+
+impl<const W: usize> Logic for Assemble<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, decided, lane, partial, block, word_valid, word_fresh, word_row_end, word_last);
+        self.valid.next = self.word_valid.q.val();
+        self.fresh.next = self.word_fresh.q.val();
+        self.row_end.next = self.word_row_end.q.val();
+        self.last.next = self.word_last.q.val();
+
+        self.byte.next = self.partial.q.val();
+        self.reach.next = self.block.q.val();
+        self.writes.next = self.decided.q.val().valid && self.decided.q.val().block_end;
+        if self.decided.q.val().flag {
+            self.byte.next = 0.into();
+            if self.decided.q.val().colour {
+                self.byte.next = 0xff.into();
+            }
+            self.reach.next = self.block.q.val() + self.decided.q.val().more_blocks;
+            self.writes.next = self.decided.q.val().valid && self.decided.q.val().bit == self.decided.q.val().colour;
+        } else if self.decided.q.val().bit {
+            self.byte.next = self.partial.q.val() | self.lane.q.val();
+        }
+
+        // A write fills the rest of the word, so that all blocks share their data. Later writes correct it.
+        self.pixels.next = 0.into();
+        for b in 0..self.bytes.len() {
+            self.pixels.next = self.pixels.val() | (self.bytes[b].q.val().get_bits::<W>(0) << (8 * b));
+            self.bytes[b].clock.next = self.clock.val();
+            self.bytes[b].d.next = self.bytes[b].q.val();
+            if self.advance.val() && self.writes.val() && self.block.q.val() <= b {
+                self.bytes[b].d.next = self.byte.val();
+                if self.reach.val() < b {
+                    self.bytes[b].d.next = 0.into();
+                }
+            }
+        }
+
+        self.word_fresh.d.next = self.advance.val() && self.writes.val() && self.decided.q.val().word_end;
+        if self.advance.val() {
+            self.decided.d.next = self.decision.val();
+            self.word_valid.d.next = self.writes.val() && self.decided.q.val().word_end;
+            self.word_row_end.d.next = self.decided.q.val().row_end;
+            self.word_last.d.next = self.decided.q.val().last;
+            if self.writes.val() {
+                self.lane.d.next = 1.into();
+                self.partial.d.next = 0.into();
+                self.block.d.next = (self.reach.val() + 1) & self.block_mask.val();
+                if self.decided.q.val().word_end {
+                    self.block.d.next = 0.into();
+                }
+            } else if self.decided.q.val().valid && !self.decided.q.val().flag {
+                self.lane.d.next = self.lane.q.val() << 1;
+                self.partial.d.next = self.byte.val();
+            }
+        }
+
+        if self.idle.val() {
+            self.decided.d.next.valid = false;
+            self.lane.d.next = 1.into();
+            self.partial.d.next = 0.into();
+            self.block.d.next = 0.into();
+            self.word_valid.d.next = false;
+            self.word_fresh.d.next = false;
+        }
+    }
+}

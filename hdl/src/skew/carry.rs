@@ -1,0 +1,112 @@
+//! The encoder's code register.
+
+use super::interval::Move;
+use crate::kit::*;
+
+record! {
+    /// A move, lined up with the register.
+    struct Aligned {
+        pub add: U<24>,
+        /// Digits that leave the register after the addition.
+        pub digits: U<2>,
+        pub flush: bool,
+    }
+}
+
+/// Latency 3. Takes a move every clock, and gives at most one entry.
+///
+/// An entry has a carry in bit 16 and a digit below it. With bit 17, the low byte is a second digit. With
+/// bit 18 it ends the code, and the low four bits count the digit's bits.
+///
+/// The register shifts by whole digits only. The addend is shifted to meet it, outside the loop.
+#[derive(LogicBlock, Default)]
+pub struct CodeWriter {
+    pub clock: Input<Clock>,
+    pub idle: Input,
+    pub step: Input<Move>,
+    pub valid: Output,
+    pub entry: Output<U<19>>,
+    /// A sum has passed the carry bit, which C + A < 2 rules out. For the proofs.
+    pub overflow: Output,
+
+    /// Bits of the top digit that have left the fraction.
+    whole_bits: Reg<U<3>>,
+    aligned: Reg<Aligned>,
+    /// The last sum, with the digits that left it still on top.
+    sum: Reg<U<25>>,
+    leaving: Reg<U<2>>,
+    flushed: Reg,
+    had_fraction: Reg,
+    unit_before: Reg,
+    entry_valid: Reg,
+    result: Reg<U<19>>,
+    /// The top digit's whole bits.
+    whole: Reg<U<8>>,
+    total: Wire<U<5>>,
+    code: Wire<U<25>>,
+    wide_sum: Wire<U<26>>,
+    half: Wire<U<9>>,
+    adds_half: Wire,
+    digit: Wire<U<9>>,
+}
+
+impl Logic for CodeWriter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, whole_bits, aligned, sum, leaving, flushed, had_fraction, unit_before);
+        dff_setup!(self, clock, entry_valid, result, whole);
+        self.valid.next = self.entry_valid.q.val();
+        self.entry.next = self.result.q.val();
+
+        self.total.next = self.whole_bits.q.val().get_bits::<5>(0) + self.step.val().shift.get_bits::<5>(0);
+        self.whole_bits.d.next = self.total.val().get_bits::<3>(0);
+        self.aligned.d.next.add = self.step.val().add.get_bits::<24>(0) << !self.whole_bits.q.val();
+        self.aligned.d.next.digits = self.total.val().get_bits::<2>(3);
+        self.aligned.d.next.flush = self.step.val().flush;
+
+        self.code.next = self.sum.q.val();
+        if self.leaving.q.val().get_bit(1) {
+            self.code.next = self.sum.q.val().get_bits::<8>(0).get_bits::<25>(0) << 16;
+        } else if self.leaving.q.val().get_bit(0) {
+            self.code.next = self.sum.q.val().get_bits::<16>(0).get_bits::<25>(0) << 8;
+        }
+        self.wide_sum.next = self.code.val().get_bits::<26>(0) + self.aligned.q.val().add.get_bits::<26>(0);
+        self.overflow.next = self.wide_sum.val().get_bit(25);
+        self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
+        self.leaving.d.next = self.aligned.q.val().digits;
+        self.entry_valid.d.next = self.leaving.q.val().any() || self.flushed.q.val();
+        self.result.d.next = self.sum.q.val().get_bits::<19>(8).replace_bit(17, self.leaving.q.val().get_bit(1));
+
+        // The flush has added just under A. If that raised the whole bits, they are the code. If not, the
+        // code is C's whole bits, and a half unless the fraction was 0.
+        self.half.next = 0xff.into();
+        self.whole.d.next = !(self.half.val() >> self.whole_bits.q.val()).get_bits::<8>(0);
+        self.half.next = self.whole.q.val().get_bits::<9>(0) | 0x100;
+        self.half.next = (self.half.val() >> 1) & !self.half.val();
+        self.flushed.d.next = self.aligned.q.val().flush;
+        self.had_fraction.d.next =
+            (self.code.val().get_bits::<8>(16) & !self.whole.q.val()).any() || self.code.val().get_bits::<16>(0).any();
+        self.unit_before.d.next = (self.code.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
+        self.adds_half.next = self.had_fraction.q.val()
+            && self.unit_before.q.val() == (self.sum.q.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
+        self.digit.next = self.sum.q.val().get_bits::<9>(16) & (self.whole.q.val().get_bits::<9>(0) | 0x100);
+        if self.adds_half.val() {
+            self.digit.next = self.digit.val() | self.half.val();
+        }
+        if self.flushed.q.val() {
+            self.result.d.next = ((self.digit.val().get_bits::<19>(0) << 8)
+                | (self.whole_bits.q.val().get_bits::<4>(0) + self.adds_half.val()).get_bits::<19>(0)
+                | (self.sum.q.val().get_bits::<19>(8) & 0xf0))
+                .replace_bit(18, true);
+        }
+
+        if self.idle.val() {
+            self.whole_bits.d.next = 0.into();
+            self.aligned.d.next.digits = 0.into();
+            self.sum.d.next = 0.into();
+            self.leaving.d.next = 0.into();
+            self.flushed.d.next = false;
+            self.entry_valid.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! From rows to decisions and their contexts.
+
+use skewbit_model::skew::{Config, skip::SCRAMBLE};
+
+use super::Decision;
+use super::skip::Skip;
+use super::window::Window;
+use crate::kit::*;
+use crate::stream::{Size, Skid};
+
+record! {
+    /// A block's work, with its pixels.
+    struct Item {
+        /// Byte t is tap t as each pixel of the block sees it.
+        pub lanes: U<128>,
+        pub pixels: U<8>,
+        pub flag: bool,
+        pub failed: bool,
+        pub colour: bool,
+        pub run: U<8>,
+        pub word_end: bool,
+        pub row_end: bool,
+        pub last: bool,
+    }
+}
+
+/// The front half of both cores. Gives a decision every clock, from a register that moves on `advance`.
+#[derive(LogicBlock, Default)]
+pub struct Contexts<const W: usize> {
+    pub clock: Input<Clock>,
+    pub idle: Input,
+    pub size: Input<Size>,
+    /// These eight are `Window`'s.
+    pub in_valid: Input,
+    pub in_pixels: Input<U<W>>,
+    pub in_last: Input,
+    pub in_ready: Output,
+    pub misplaced: Output,
+    pub store: Input,
+    pub store_pixels: Input<U<W>>,
+    pub store_row_end: Input,
+    pub advance: Input,
+    pub decision: Output<Decision>,
+
+    scramble: Fixed<U<16>>,
+    mask: Fixed<U<16>>,
+    /// From the current row up.
+    rows: Vec<Taps>,
+    lane: Reg<U<3>>,
+    /// The item's first decision, which may be a flag, is behind us.
+    flagged: Reg,
+    result: Reg<Decision>,
+    lanes: Wire<U<128>>,
+    is_flag: Wire,
+    done: Wire,
+    base: Wire<U<16>>,
+    more_blocks: Wire<U<3>>,
+    window: Window<W>,
+    skip: Skip<W>,
+    items: Skid<Item>,
+}
+
+/// Cuts a block's span from one row, and gives that row's share of an item's lanes.
+#[derive(LogicBlock, Default)]
+struct Taps {
+    row: Input<U<80>>,
+    block: Input<U<3>>,
+    /// The block, between 8 pixels on each side.
+    span: Output<U<24>>,
+    lanes: Output<U<128>>,
+    starts: Vec<Fixed<U<5>>>,
+    places: Vec<Fixed<U<7>>>,
+    narrowed: Wire<U<80>>,
+}
+
+impl Taps {
+    fn new(config: &Config, up: u32) -> Self {
+        let taps = config.template().taps().iter().enumerate();
+        let own = taps.filter(|(_, tap)| up > 0 && u32::from(tap.1.unsigned_abs()) == up);
+        let (starts, places) = own.map(|(index, tap)| (Fixed::new((8 + tap.0) as usize), Fixed::new(8 * index))).unzip();
+        Self { starts, places, ..Self::default() }
+    }
+}
+
+impl Logic for Taps {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.narrowed.next = self.row.val();
+        for step in 0..3 {
+            if self.block.val().get_bit(2 - step) {
+                self.narrowed.next = self.narrowed.val() >> (32 >> step);
+            }
+        }
+        self.span.next = self.narrowed.val().get_bits::<24>(0);
+        self.lanes.next = 0.into();
+        for i in 0..self.starts.len() {
+            self.lanes.next = self.lanes.val()
+                | (self.span.val().get_bits::<8>(self.starts[i].val().index()).get_bits::<128>(0) << self.places[i].val());
+        }
+    }
+}
+
+impl<const W: usize> Contexts<W> {
+    pub fn new(config: &Config, max_width: usize, decodes: bool) -> Self {
+        Self {
+            scramble: Fixed::new(SCRAMBLE as usize),
+            mask: Fixed::new(config.template().contexts() - 1),
+            rows: (0..=config.line_buffers()).map(|up| Taps::new(config, up)).collect(),
+            window: Window::new(config, max_width, decodes),
+            skip: Skip::new(config, !decodes),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize> Logic for Contexts<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, lane, flagged, result);
+        clock!(self, clock, window, skip, items);
+        self.decision.next = self.result.q.val();
+
+        self.window.idle.next = self.idle.val();
+        self.window.size.next = self.size.val();
+        self.window.in_valid.next = self.in_valid.val();
+        self.window.in_pixels.next = self.in_pixels.val();
+        self.window.in_last.next = self.in_last.val();
+        self.window.store.next = self.store.val();
+        self.window.store_pixels.next = self.store_pixels.val();
+        self.window.store_row_end.next = self.store_row_end.val();
+        self.window.advance.next = self.skip.advance.val();
+        self.in_ready.next = self.window.in_ready.val();
+        self.misplaced.next = self.window.misplaced.val();
+        self.skip.idle.next = self.idle.val();
+        self.skip.size.next = self.size.val();
+        self.skip.moves.next = self.window.moves.val();
+        self.skip.ahead_place.next = self.window.ahead_place.val();
+        self.skip.middle_place.next = self.window.middle_place.val();
+        self.skip.next_above.next = self.window.next_above.val();
+        self.skip.current.next = self.window.aheads[0].val();
+        self.skip.ready.next = self.items.in_ready.val();
+        self.items.in_data.next.colour = false;
+        for i in 0..self.skip.above.len() {
+            self.skip.above[i].next = self.window.aheads[i + 1].val();
+            self.items.in_data.next.colour = self.rows[1].span.val().get_bit(8);
+        }
+
+        // Pick out the block's pixels.
+        self.lanes.next = 0.into();
+        for i in 0..self.rows.len() {
+            self.rows[i].row.next = self.window.fronts[i].val();
+            self.rows[i].block.next = self.skip.work.val().block;
+            self.lanes.next = self.lanes.val() | self.rows[i].lanes.val();
+        }
+        self.items.reset.next = self.idle.val();
+        self.items.close.next = false;
+        self.items.in_valid.next = self.skip.work.val().valid;
+        self.items.in_data.next.lanes = self.lanes.val();
+        self.items.in_data.next.pixels = self.rows[0].span.val().get_bits::<8>(8);
+        self.items.in_data.next.flag = self.skip.work.val().flag;
+        self.items.in_data.next.failed = self.skip.work.val().failed;
+        self.items.in_data.next.run = self.skip.work.val().run;
+        self.items.in_data.next.word_end = self.skip.work.val().word_end;
+        self.items.in_data.next.row_end = self.skip.work.val().row_end;
+        self.items.in_data.next.last = self.skip.work.val().last;
+
+        // Walk along the block.
+        self.is_flag.next = self.items.out_data.val().flag && !self.flagged.q.val();
+        self.done.next = self.lane.q.val().all()
+            || (self.items.out_data.val().row_end && self.lane.q.val() == self.size.val().last_column.get_bits::<3>(0));
+        if self.is_flag.val() {
+            self.done.next = !self.items.out_data.val().failed;
+        }
+        self.items.out_ready.next = self.advance.val() && self.done.val();
+
+        self.more_blocks.next = 0.into();
+        for more in 1..8 {
+            if (self.items.out_data.val().run | (0xfe << more)).all() {
+                self.more_blocks.next = more.into();
+            }
+        }
+        self.base.next = 0.into();
+        for tap in 0..16 {
+            self.base.next = self.base.val().replace_bit(
+                tap,
+                self.items.out_data.val().lanes.get_bits::<8>(8 * tap).get_bit(self.lane.q.val().index()),
+            );
+        }
+        if self.is_flag.val() {
+            self.base.next = self.scramble.val()
+                ^ (self.more_blocks.val().get_bits::<16>(0) << 1).replace_bit(8, self.items.out_data.val().colour);
+        }
+
+        if self.advance.val() {
+            self.result.d.next.valid = self.items.out_valid.val();
+            self.result.d.next.base = self.base.val() & self.mask.val();
+            self.result.d.next.flag = self.is_flag.val();
+            self.result.d.next.failed = self.items.out_data.val().failed && !self.is_flag.val();
+            self.result.d.next.colour = self.items.out_data.val().colour;
+            self.result.d.next.more_blocks = self.more_blocks.val();
+            self.result.d.next.bit = self.items.out_data.val().pixels.get_bit(self.lane.q.val().index());
+            if self.is_flag.val() {
+                self.result.d.next.bit = self.items.out_data.val().colour != self.items.out_data.val().failed;
+            }
+            self.result.d.next.block_end = self.done.val();
+            self.result.d.next.word_end = self.done.val() && self.items.out_data.val().word_end;
+            self.result.d.next.row_end = self.done.val() && self.items.out_data.val().row_end;
+            self.result.d.next.last = self.done.val() && self.items.out_data.val().last;
+            if self.items.out_valid.val() {
+                self.flagged.d.next = !self.done.val();
+                self.lane.d.next = self.lane.q.val() + 1;
+                if self.done.val() || self.is_flag.val() {
+                    self.lane.d.next = 0.into();
+                }
+            }
+        }
+
+        if self.idle.val() {
+            self.result.d.next.valid = false;
+            self.lane.d.next = 0.into();
+            self.flagged.d.next = false;
+        }
+    }
+}

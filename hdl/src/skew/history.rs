@@ -1,0 +1,74 @@
+//! The part of a context that the current row gives. Neither block has any latency.
+
+use skewbit_model::skew::{Config, skip::SCRAMBLE};
+
+use super::Decision;
+use crate::kit::*;
+
+/// Moves the history, which is the last 8 pixels with the nearest in bit 0, past one decision.
+#[derive(LogicBlock, Default)]
+pub struct History {
+    pub before: Input<U<8>>,
+    pub decision: Input<Decision>,
+    pub bit: Input,
+    pub after: Output<U<8>>,
+    /// The decision is a flag, and `bit` says that it fails.
+    pub fails: Output,
+}
+
+impl Logic for History {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.fails.next =
+            self.decision.val().valid && self.decision.val().flag && self.bit.val() != self.decision.val().colour;
+        self.after.next = (self.before.val() << 1) | self.bit.val();
+        if !self.decision.val().valid || self.fails.val() {
+            self.after.next = self.before.val();
+        } else if self.decision.val().row_end || (self.decision.val().flag && !self.decision.val().colour) {
+            self.after.next = 0.into();
+        } else if self.decision.val().flag {
+            self.after.next = 0xff.into();
+        }
+    }
+}
+
+/// Completes a decision's context.
+#[derive(LogicBlock, Default)]
+pub struct Complete {
+    pub decision: Input<Decision>,
+    pub history: Input<U<8>>,
+    pub context: Output<U<16>>,
+    failed_base: Fixed<U<16>>,
+    /// For each tap in the current row, its bit of the history and of the context.
+    sources: Vec<Fixed<U<3>>>,
+    places: Vec<Fixed<U<4>>>,
+}
+
+impl Complete {
+    pub fn new(config: &Config) -> Self {
+        let own = config.template().taps().iter().enumerate().filter(|(_, tap)| tap.1 == 0);
+        let (sources, places) = own.map(|(index, tap)| (Fixed::new((-tap.0 - 1) as usize), Fixed::new(index))).unzip();
+        let failed_base = Fixed::new((SCRAMBLE as usize ^ 1 << 9) & (config.template().contexts() - 1));
+        Self { failed_base, sources, places, ..Self::default() }
+    }
+}
+
+impl Logic for Complete {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.context.next = self.decision.val().base;
+        if self.decision.val().failed {
+            self.context.next =
+                self.failed_base.val() ^ self.history.val().get_bits::<16>(0).replace_bit(8, self.decision.val().colour);
+        } else if self.decision.val().flag {
+            self.context.next = self.context.val().replace_bit(0, self.history.val().get_bit(0));
+        } else {
+            for i in 0..self.places.len() {
+                self.context.next = self
+                    .context
+                    .val()
+                    .replace_bit(self.places[i].val().index(), self.history.val().get_bit(self.sources[i].val().index()));
+            }
+        }
+    }
+}

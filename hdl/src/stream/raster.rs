@@ -1,0 +1,127 @@
+//! Where a word lies in the image, and where a pixel lies in the word.
+
+use super::Size;
+use crate::kit::*;
+
+/// Counts the words of `N` pixels along the rows. The outputs describe the word that the next `step`
+/// passes, and all come from registers.
+#[derive(LogicBlock, Default)]
+pub struct Raster<const N: usize> {
+    pub clock: Input<Clock>,
+    pub idle: Input,
+    pub size: Input<Size>,
+    pub step: Input,
+    pub column: Output<U<16>>,
+    pub row_end: Output,
+    pub first_row: Output,
+    /// Means nothing in an encoder, which does not know the height.
+    pub last_row: Output,
+    /// The number of a row's last word.
+    pub last_word: Output<U<16>>,
+    /// The pixels of that word which lie in the image, in the order of a beat.
+    pub tail_mask: Output<U<N>>,
+
+    word_shift: Fixed<U<3>>,
+    column_mask: Fixed<U<16>>,
+    pixel_mask: Fixed<U<6>>,
+    at: Reg<U<16>>,
+    at_end: Reg,
+    on_first: Reg,
+    on_last: Reg,
+    rows_left: Reg<U<24>>,
+    tail: Reg<U<N>>,
+    following: Wire<U<16>>,
+    fewer: Wire<U<24>>,
+    inside: Wire<U<N>>,
+    swizzle: Swizzle<N>,
+}
+
+impl<const N: usize> Raster<N> {
+    pub fn new(max_width: usize) -> Self {
+        Self {
+            word_shift: Fixed::new(N.ilog2() as usize),
+            column_mask: Fixed::new(U::ones(address_bits(max_width.div_ceil(N)))),
+            pixel_mask: Fixed::new(N - 1),
+            swizzle: Swizzle::first_low(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const N: usize> Logic for Raster<N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, at, at_end, on_first, on_last, rows_left, tail);
+        self.column.next = self.at.q.val();
+        self.row_end.next = self.at_end.q.val();
+        self.first_row.next = self.on_first.q.val();
+        self.last_row.next = self.on_last.q.val();
+        self.tail_mask.next = self.tail.q.val();
+        self.last_word.next = (self.size.val().last_column >> self.word_shift.val()) & self.column_mask.val();
+
+        self.inside.next = 0.into();
+        self.inside.next = !((!self.inside.val() << 1) << (self.size.val().last_column.get_bits::<6>(0) & self.pixel_mask.val()));
+        self.swizzle.pixels.next = self.inside.val();
+        self.tail.d.next = self.swizzle.swizzled.val();
+
+        self.following.next = (self.at.q.val() + 1) & self.column_mask.val();
+        self.fewer.next = self.rows_left.q.val() - 1;
+        if self.idle.val() || (self.step.val() && self.at_end.q.val()) {
+            self.at.d.next = 0.into();
+            self.at_end.d.next = self.last_word.val() == 0;
+            self.on_first.d.next = self.idle.val();
+            self.rows_left.d.next = self.fewer.val();
+            self.on_last.d.next = self.rows_left.q.val() == 1;
+        } else if self.step.val() {
+            self.at.d.next = self.following.val();
+            self.at_end.d.next = self.following.val() == self.last_word.val();
+        }
+        if self.idle.val() {
+            self.rows_left.d.next = self.size.val().last_row;
+            self.on_last.d.next = self.rows_left.q.val() == 0;
+        }
+    }
+}
+
+/// Wiring between a beat, whose bytes have their first pixel on top, and a word in plain order. Each form
+/// is its own inverse.
+#[derive(LogicBlock, Default)]
+pub struct Swizzle<const N: usize> {
+    pub pixels: Input<U<N>>,
+    pub swizzled: Output<U<N>>,
+    /// Each round swaps neighbouring groups of so many bits; the mask has the lower group of each pair.
+    distances: Vec<Fixed<U<6>>>,
+    masks: Vec<Fixed<U<N>>>,
+}
+
+impl<const N: usize> Swizzle<N> {
+    /// The word has its first pixel in bit 0.
+    pub fn first_low() -> Self {
+        Self::new(&[1, 2, 4])
+    }
+
+    /// The word has its first pixel on top.
+    pub fn first_high() -> Self {
+        Self::new(&[8, 16, 32][..(N / 8).ilog2() as usize])
+    }
+
+    fn new(distances: &[usize]) -> Self {
+        let mask = |distance| (0..N).fold(U::default(), |mask, bit| mask.replace_bit(bit, bit & distance == 0));
+        Self {
+            distances: distances.iter().copied().map(Fixed::new).collect(),
+            masks: distances.iter().copied().map(mask).map(Fixed::new).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const N: usize> Logic for Swizzle<N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.swizzled.next = self.pixels.val();
+        for i in 0..self.masks.len() {
+            self.swizzled.next = ((self.swizzled.val() & self.masks[i].val()) << self.distances[i].val())
+                | ((self.swizzled.val() >> self.distances[i].val()) & self.masks[i].val());
+        }
+    }
+}

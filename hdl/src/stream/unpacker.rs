@@ -1,0 +1,122 @@
+//! From beats to a window at any bit position.
+
+use super::Beat;
+use crate::kit::*;
+
+/// Shows the next `W` bits of a packet, with zeros after its end, and moves on by up to `W` a clock.
+///
+/// A parser's loop runs through `window`, its own length table and `length`. To keep it short, a position
+/// that passes the current beat is just stored; the beats move up one clock later.
+#[derive(LogicBlock, Default)]
+pub struct Unpacker<const W: usize> {
+    pub clock: Input<Clock>,
+    pub idle: Input,
+    pub in_valid: Input,
+    pub in_beat: Input<Beat<W>>,
+    pub in_ready: Output,
+    pub valid: Output,
+    pub window: Output<U<W>>,
+    /// Moves on by `length`. Only while `valid`.
+    pub step: Input,
+    pub length: Input<U<8>>,
+    /// Bits after the packet's end have been used.
+    pub overrun: Output,
+
+    width: Fixed<U<8>>,
+    /// The steps of the funnel shifter, the longest first, so that each is narrower than the last.
+    distances: Vec<Fixed<U<8>>>,
+    /// Three beats in order, and how many bits of each belong to the packet.
+    current: Reg<U<W>>,
+    second: Reg<U<W>>,
+    third: Reg<U<W>>,
+    current_bits: Reg<U<8>>,
+    second_bits: Reg<U<8>>,
+    third_bits: Reg<U<8>>,
+    third_valid: Reg,
+    ended: Reg,
+    /// One bit for each beat that must move up before the first window.
+    priming: Reg<U<2>>,
+    /// From the start of `current`; `W` or more if it lies in `second`.
+    position: Reg<U<8>>,
+    cut: Reg,
+    passed: Wire,
+    shift: Wire,
+    above: Wire<U<W>>,
+    kept: Wire<U<W>>,
+    kept_bits: Wire<U<8>>,
+    byte: Fixed<U<W>>,
+}
+
+impl<const W: usize> Unpacker<W> {
+    pub fn new() -> Self {
+        let distances = (0..W.ilog2()).rev().map(|step| Fixed::new(1_usize << step)).collect();
+        Self { width: Fixed::new(W), distances, byte: Fixed::new(0xff_usize), ..Self::default() }
+    }
+}
+
+impl<const W: usize> Logic for Unpacker<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, current, second, third, current_bits, second_bits, third_bits);
+        dff_setup!(self, clock, third_valid, ended, priming, position, cut);
+        self.overrun.next = self.cut.q.val();
+        self.passed.next = (self.position.q.val() & self.width.val()).any();
+        self.valid.next = !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
+
+        self.window.next = self.current.q.val();
+        self.above.next = self.second.q.val();
+        if self.passed.val() {
+            self.window.next = self.second.q.val();
+            self.above.next = self.third.q.val();
+        }
+        for i in 0..self.distances.len() {
+            if (self.position.q.val() & self.distances[i].val()).any() {
+                self.window.next = (self.window.val() >> self.distances[i].val())
+                    | (self.above.val() << (self.width.val() - self.distances[i].val()));
+                self.above.next = self.above.val() >> self.distances[i].val();
+            }
+        }
+
+        self.shift.next = self.third_valid.q.val() && (self.passed.val() || self.priming.q.val().get_bit(0));
+        if self.shift.val() {
+            self.current.d.next = self.second.q.val();
+            self.current_bits.d.next = self.second_bits.q.val();
+            self.second.d.next = self.third.q.val();
+            self.second_bits.d.next = self.third_bits.q.val();
+            self.priming.d.next = self.priming.q.val() >> 1;
+            self.position.d.next = self.position.q.val() & (self.width.val() - 1);
+        }
+        if self.step.val() {
+            self.position.d.next = ((self.position.q.val() & (self.width.val() - 1)) + self.length.val())
+                & ((self.width.val() << 1) - 1);
+        }
+        if !self.priming.q.val().get_bit(0) && self.position.q.val() > self.current_bits.q.val() {
+            // A position in the next beat is judged when that beat has moved up.
+            self.cut.d.next = self.cut.q.val() || self.current_bits.q.val() != self.width.val();
+        }
+
+        self.kept.next = 0.into();
+        self.kept_bits.next = 0.into();
+        for i in 0..(W / 8) {
+            if !self.ended.q.val() && (self.in_beat.val().keep.get_bit(i) || !self.in_beat.val().last) {
+                self.kept.next = self.kept.val() | (self.in_beat.val().data & (self.byte.val() << (8 * i)));
+                self.kept_bits.next = (8 * i + 8).into();
+            }
+        }
+        self.in_ready.next = !self.third_valid.q.val() || self.shift.val();
+        if self.in_ready.val() {
+            self.third.d.next = self.kept.val();
+            self.third_bits.d.next = self.kept_bits.val();
+            self.third_valid.d.next = self.in_valid.val() || self.ended.q.val();
+            self.ended.d.next = self.ended.q.val() || (self.in_valid.val() && self.in_beat.val().last);
+        }
+
+        if self.idle.val() {
+            self.third_valid.d.next = false;
+            self.ended.d.next = false;
+            self.priming.d.next = 3.into();
+            self.position.d.next = 0.into();
+            self.cut.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Verilog for the skewbit cores, the files that go with it, and what a core costs on a device.
+//!
+//! ```
+//! use skewbit_hdl::{Design, Role};
+//! use skewbit_model::Preset;
+//! use skewbit_synth::Cores;
+//!
+//! let cores = Cores::new(Design::new(Preset::SkewSmall.coder(), 1728)?, "scanner")?;
+//! assert!(cores.verilog(Role::Encoder)?.contains("module scanner_encoder ("));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! - [`Cores`]: a design under a name, as Verilog, a FuseSoC core file and a clock constraint.
+//! - [`CoreBlock`]: a core as a block of your own rust-hdl design.
+//! - [`synthesise`]: Yosys and nextpnr, and their figures.
+
+mod block;
+mod cores;
+mod error;
+mod header;
+mod report;
+mod run;
+mod target;
+#[doc(hidden)]
+pub mod tool;
+#[doc(hidden)]
+pub mod verilog;
+
+pub use block::CoreBlock;
+pub use cores::Cores;
+pub use error::{Error, Result};
+pub use report::Report;
+#[doc(hidden)]
+pub use run::netlist;
+pub use run::{Options, synthesise};
+pub use target::Target;

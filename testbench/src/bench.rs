@@ -1,0 +1,124 @@
+//! One core in one simulator: stimulus in, verdict out.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+
+use skewbit_hdl::Role;
+use skewbit_model::Bitmap;
+use skewbit_synth::Cores;
+
+use crate::check::{Coverage, Monitor, Source};
+use crate::sample::{Sample, Signal};
+use crate::simulator::{Backend, Compiled};
+use crate::waveform::WaveWriter;
+use crate::{Failure, Packet, Result, Simulator, Stalls};
+
+/// How to run.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Run<'a> {
+    /// The stalls on both streams; by default none.
+    pub stalls: Stalls,
+    /// Takes a VCD of the ports and probes, from just before the first beat.
+    pub vcd: Option<&'a mut dyn Write>,
+    /// Is told now and then what share of the run is done, from 0 to 1.
+    pub progress: Option<&'a dyn Fn(f64)>,
+}
+
+/// What a run found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// From the first input beat offered to the last output beat taken, with any clearing of tables.
+    pub cycles: u64,
+    /// `None` if the core passed.
+    pub failure: Option<Failure>,
+    /// A hash of every transfer and every change of a handshake or of `error`, each with its clock. Two
+    /// runs of one stimulus in one program have the same if they agree at the ports on every clock.
+    pub fingerprint: u64,
+    pub(crate) coverage: Coverage,
+}
+
+/// A core that is ready to run any number of times, from any thread.
+pub struct Bench {
+    cores: Cores,
+    role: Role,
+    probes: bool,
+    backend: Box<dyn Backend>,
+}
+
+/// The outputs that mean something in this clock.
+fn visible(sample: &Sample) -> [u128; 7] {
+    use Signal::*;
+    let live = |signal| if sample.high(OutValid) && !sample.high(Reset) { sample[signal] } else { 0 };
+    let level = |signal| if sample.high(Reset) { 0 } else { sample[signal] };
+    [level(InReady), level(OutValid), level(Error), live(OutData), live(OutKeep), live(OutLast), live(OutUser)]
+}
+
+impl Bench {
+    /// Builds the core, and compiles it if the simulator is an outside one.
+    pub fn new(cores: &Cores, role: Role, simulator: Simulator) -> Result<Self> {
+        Ok(Self { cores: cores.clone(), role, probes: true, backend: simulator.prepare(cores, role)? })
+    }
+
+    /// Runs other Verilog in a core's place, such as a netlist or a core with a planted fault.
+    #[doc(hidden)]
+    pub fn of_verilog(cores: &Cores, role: Role, simulator: Simulator, verilog: &str, probes: bool) -> Result<Self> {
+        let backend = Box::new(Compiled::new(cores, role, simulator, verilog, probes)?);
+        Ok(Self { cores: cores.clone(), role, probes, backend })
+    }
+
+    /// Runs one image from reset. A static coder gets the table that the model picks for it.
+    pub fn image(&self, image: &Bitmap, run: Run) -> Result<Outcome> {
+        self.images(std::slice::from_ref(image), run)
+    }
+
+    /// Runs images back to back, with no reset between them.
+    pub fn images(&self, images: &[Bitmap], run: Run) -> Result<Outcome> {
+        let design = self.cores.design();
+        let packet = |image| Packet::of(design, self.role, image, design.coder().fit(image));
+        self.packets(&images.iter().map(packet).collect::<Result<Vec<_>>>()?, run)
+    }
+
+    pub(crate) fn packets(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
+        let design = self.cores.design();
+        let first_cycle = design.gap_clocks().saturating_sub(8) as u64;
+        let mut wave = run.vcd.map(|sink| WaveWriter::new(sink, &self.cores, self.role, first_cycle)).transpose()?;
+        let mut monitor = Monitor::new(design, self.role, Source::Script(packets.iter()), self.probes);
+        let mut samples = self.backend.start(packets, run.stalls)?;
+        let pixel_beats = |packet: &Packet| u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height);
+        let total_beats = packets.iter().map(pixel_beats).sum::<u64>().max(1);
+        // No transfer for this long is a hang: it covers clearing, a table's load and the longest stalls.
+        let table_entries = design.table_address_bits().map_or(0, |bits| 1 << bits);
+        let patience = (design.gap_clocks() + table_entries) as u64 + 2000 * (1 + u64::from(run.stalls.hold));
+
+        let (mut hasher, mut shown, mut failure) = (DefaultHasher::new(), [0; 7], None);
+        while let Some(sample) = samples.next()? {
+            wave.iter_mut().try_for_each(|wave| wave.write(sample))?;
+            if std::mem::replace(&mut shown, visible(sample)) != shown {
+                (monitor.cycle, shown).hash(&mut hasher);
+            }
+            failure = monitor.check(sample).err();
+            if failure.is_none() && monitor.cycle - monitor.last_transfer > patience {
+                failure = Some(monitor.place(Failure::new("protocol", "a transfer", format!("none for {patience} clocks"))));
+            }
+            if failure.is_some() {
+                break;
+            }
+            if let Some(progress) = run.progress.filter(|_| monitor.cycle.is_multiple_of(4096)) {
+                let done = if self.role == Role::Encoder { monitor.beats_in } else { monitor.beats_out };
+                progress(done as f64 / total_beats as f64);
+            }
+        }
+        if failure.is_none() && (monitor.busy() || monitor.started != packets.len()) {
+            failure = Some(monitor.place(Failure::new("protocol", format!("{} images", packets.len()), monitor.finished)));
+        }
+        wave.iter_mut().try_for_each(|wave| wave.sink().flush())?;
+        Ok(Outcome {
+            cycles: monitor.first_offer.map_or(0, |first| (monitor.last_transfer + 1).saturating_sub(first)),
+            failure: failure.map(|failure| *failure),
+            fingerprint: hasher.finish(),
+            coverage: monitor.coverage,
+        })
+    }
+}

@@ -1,0 +1,249 @@
+//! Follows a core's images from its ports, and compares each output packet with the model's.
+
+use std::collections::VecDeque;
+
+use skewbit_hdl::{Design, Role};
+use skewbit_model::Coder;
+use skewbit_model::skew::{Prediction, Skew, Table};
+
+use super::rules::{Rules, known};
+use super::stages::Stages;
+use super::{Coverage, Failure, Verdict};
+use crate::Packet;
+use crate::packet::{Beat, Expected, Stream};
+use crate::sample::{Sample, Signal};
+
+/// Where the monitor learns what goes in.
+pub enum Source<'a> {
+    /// It is known beforehand, so each beat and each stage is judged in its own clock.
+    Script(std::slice::Iter<'a, Packet>),
+    /// It is rebuilt from the ports, with these table entries. The output waits for the input's end.
+    Ports(Vec<Prediction>),
+}
+
+impl Source<'_> {
+    pub fn ports(design: &Design) -> Self {
+        let contexts = match design.coder() {
+            Coder::Skew(config) if config.is_static() => config.template().contexts(),
+            _ => 0,
+        };
+        Self::Ports(vec![Prediction::from_counts(0, 0); contexts])
+    }
+}
+
+/// An output beat as it was seen.
+struct Seen {
+    cycle: u64,
+    beat: Beat,
+    user: bool,
+    error: bool,
+}
+
+/// The image that a core is working on.
+struct Image {
+    /// Its size, and its input if that is being rebuilt.
+    packet: Packet,
+    expected: Option<Expected>,
+    stages: Option<Stages>,
+    unjudged: VecDeque<Seen>,
+    judged: usize,
+    /// The first clock with `error` high.
+    error_from: Option<u64>,
+    input_ended: bool,
+    output_ended: bool,
+}
+
+pub struct Monitor<'a> {
+    design: &'a Design,
+    role: Role,
+    source: Source<'a>,
+    probes: bool,
+    rules: Rules,
+    image: Option<Image>,
+    /// What `error` must be in the next clock, if that is settled.
+    error: Option<bool>,
+    pub cycle: u64,
+    pub started: usize,
+    pub finished: usize,
+    pub beats_in: u64,
+    pub beats_out: u64,
+    pub first_offer: Option<u64>,
+    pub last_transfer: u64,
+    pub coverage: Coverage,
+}
+
+impl<'a> Monitor<'a> {
+    pub fn new(design: &'a Design, role: Role, source: Source<'a>, probes: bool) -> Self {
+        let (cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage) = Default::default();
+        let (rules, image, error) = (Rules::new(), None, None);
+        #[rustfmt::skip]
+        let monitor = Self {
+            design, role, source, probes, rules, image, error,
+            cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage,
+        };
+        monitor
+    }
+
+    /// Whether an image has started and not finished.
+    pub fn busy(&self) -> bool {
+        self.image.is_some()
+    }
+
+    /// Fills in when and in which image a failure was found.
+    pub fn place(&self, mut failure: Box<Failure>) -> Box<Failure> {
+        failure.cycle = if failure.cycle == 0 { self.cycle } else { failure.cycle };
+        failure.image = self.started.saturating_sub(1);
+        failure
+    }
+
+    pub fn check(&mut self, sample: &Sample) -> Verdict {
+        let verdict = self.clock(sample).map_err(|failure| self.place(failure));
+        self.cycle += 1;
+        verdict
+    }
+
+    fn clock(&mut self, sample: &Sample) -> Verdict {
+        if let Source::Ports(table) = &mut self.source
+            && sample.high(Signal::TableWrite)
+        {
+            known(sample, &[Signal::TableAddress, Signal::TableData])?;
+            let (bits, address) = (sample[Signal::TableData] as u32, sample[Signal::TableAddress] as usize % table.len());
+            table[address] = Prediction { mps: bits >= 16, skew: Skew::new((bits % 16).max(1)).expect("1 to 15") };
+        }
+        if sample.high(Signal::Reset) {
+            (self.rules, self.image, self.error, self.last_transfer) = (Rules::new(), None, Some(false), self.cycle);
+            return Ok(());
+        }
+        self.rules.check(sample)?;
+        let error = sample.high(Signal::Error);
+        if let Some(expected) = self.error.filter(|&expected| expected != error) {
+            return Err(Failure::new("output", format!("error = {}", u8::from(expected)), u8::from(error)));
+        }
+        if let Some(image) = &mut self.image {
+            self.error = error.then_some(true);
+            image.error_from = image.error_from.or(error.then_some(self.cycle));
+            if let Some(stages) = &mut image.stages {
+                self.coverage.events(sample[Signal::Events] as u8);
+                stages.check(sample, &mut self.coverage)?;
+            }
+        }
+        if sample.high(Signal::OutValid) && sample.high(Signal::OutReady) {
+            self.output(sample)?;
+        }
+        if sample.high(Signal::InValid) {
+            self.first_offer.get_or_insert(self.cycle);
+            if sample.high(Signal::InReady) {
+                self.input(sample)?;
+            }
+        }
+        self.judge(error)
+    }
+
+    fn expect(&self, packet: &Packet) -> Result<Expected, Box<Failure>> {
+        packet.expected(self.design, self.role).map_err(|error| Failure::new("protocol", "a packet that the model takes", error))
+    }
+
+    fn start(&mut self, sample: &Sample) -> Result<Image, Box<Failure>> {
+        known(sample, &[Signal::Width, Signal::Height])?;
+        (self.started, self.error) = (self.started + 1, None);
+        let stream = Stream { bytes: Vec::new(), lanes: self.design.data_bits(self.role).0 / 8 };
+        let (width, height) = (sample[Signal::Width] as u32, sample[Signal::Height] as u32);
+        let (mut packet, mut expected, mut stages) = (Packet { width, height, table: None, stream, reset: None }, None, None);
+        match &mut self.source {
+            Source::Ports(entries) => packet.table = Table::new(entries.clone()).ok(),
+            Source::Script(packets) => {
+                let script = packets.next().ok_or_else(|| Failure::new("protocol", "no more input", "a beat"))?;
+                if let (Expected::Exactly(_, Some(image)), true) = (expected.insert(self.expect(script)?), self.probes) {
+                    stages = Some(Stages::new(self.design.coder(), image.clone(), script.table.clone()));
+                }
+            }
+        }
+        let (unjudged, judged, error_from, input_ended, output_ended) = Default::default();
+        Ok(Image { packet, expected, stages, unjudged, judged, error_from, input_ended, output_ended })
+    }
+
+    fn input(&mut self, sample: &Sample) -> Verdict {
+        (self.beats_in, self.last_transfer) = (self.beats_in + 1, self.cycle);
+        let mut image = match self.image.take() {
+            Some(image) if image.input_ended => {
+                return Err(Failure::new("protocol", "the next image to wait for this one's last beat", "s_axis_tready"));
+            }
+            Some(image) => image,
+            None => self.start(sample)?,
+        };
+        image.input_ended = sample.high(Signal::InLast);
+        if image.expected.is_none() {
+            let (stream, keep) = (&mut image.packet.stream, sample[Signal::InKeep]);
+            let has_keep = self.role == Role::Decoder && stream.lanes > 1;
+            let lanes = if has_keep { keep.count_ones() as usize } else { stream.lanes };
+            if keep & (keep + 1) != 0 || (lanes < stream.lanes && !image.input_ended) {
+                let expected = "s_axis_tkeep to be contiguous, and partial only on the last beat";
+                return Err(Failure::new("protocol", expected, format!("{keep:#x}")));
+            }
+            stream.bytes.extend(&sample[Signal::InData].to_le_bytes()[..lanes]);
+            if image.input_ended {
+                image.expected = Some(self.expect(&image.packet)?);
+            }
+        }
+        self.image = Some(image);
+        Ok(())
+    }
+
+    fn output(&mut self, sample: &Sample) -> Verdict {
+        (self.beats_out, self.last_transfer) = (self.beats_out + 1, self.cycle);
+        let image = self.image.as_mut().filter(|image| !image.output_ended);
+        let image = image.ok_or_else(|| Failure::new("output", "no beat between images", "one"))?;
+        let lanes = self.design.data_bits(self.role).1 / 8;
+        let keep = if self.role == Role::Encoder && lanes > 1 { sample[Signal::OutKeep] } else { (1 << lanes) - 1 };
+        let data = sample[Signal::OutData] & !u128::MAX.unbounded_shl(8 * keep.count_ones());
+        let beat = Beat { data, keep: keep as u16, last: sample.high(Signal::OutLast) };
+        image.output_ended = beat.last;
+        let (user, error) = (sample.high(Signal::OutUser), sample.high(Signal::Error));
+        image.unjudged.push_back(Seen { cycle: self.cycle, beat, user, error });
+        Ok(())
+    }
+
+    /// Compares the beats that wait, and closes the image when both its packets have ended.
+    fn judge(&mut self, error: bool) -> Verdict {
+        let Some(image) = &mut self.image else { return Ok(()) };
+        let Some(expected) = &image.expected else { return Ok(()) };
+        if let (Expected::Exactly(..), Some(cycle)) = (expected, image.error_from) {
+            return Err(Box::new(Failure { cycle, ..*Failure::new("output", "error = 0", 1) }));
+        }
+        while let Some(seen) = image.unjudged.pop_front() {
+            if let Err(failure) = compare(expected, image.judged, &seen) {
+                let across = image.packet.width.div_ceil(self.design.pixel_bits() as u32).max(1) as usize;
+                let pixel = match self.role {
+                    Role::Decoder => Some(((image.judged % across * self.design.pixel_bits()) as u32, (image.judged / across) as u32)),
+                    Role::Encoder => image.stages.as_ref().and_then(|stages| stages.place),
+                };
+                return Err(Box::new(Failure { cycle: seen.cycle, pixel, ..*failure }));
+            }
+            image.judged += 1;
+        }
+        let Some(image) = self.image.take_if(|image| image.input_ended && image.output_ended) else { return Ok(()) };
+        (self.finished, self.error) = (self.finished + 1, Some(error));
+        image.stages.map_or(Ok(()), Stages::finish)
+    }
+}
+
+fn compare(expected: &Expected, index: usize, seen: &Seen) -> Verdict {
+    let Seen { beat, user, error, .. } = *seen;
+    let show = |beat: Beat, user: bool| {
+        let (last, user) = (u8::from(beat.last), u8::from(user));
+        format!("tdata {:#x}, tkeep {:#x}, tlast {last}, tuser {user}", beat.data, beat.keep)
+    };
+    let (wanted, untrusted) = match expected {
+        Expected::Exactly(stream, _) => (stream.beat(index).unwrap_or(Beat { last: true, ..beat }), false),
+        Expected::Untrusted(count) => {
+            // The content is free, but `tkeep` must still be contiguous and not empty.
+            let keep = ((1_u32 << beat.keep.count_ones().max(1)) - 1) as u16;
+            (Beat { last: count.map_or(beat.last, |count| index + 1 == count), keep, ..beat }, true)
+        }
+    };
+    let wanted_user = untrusted && wanted.last;
+    if (beat, user) != (wanted, wanted_user) {
+        return Err(Failure::new("output", format!("beat {index} with {}", show(wanted, wanted_user)), show(beat, user)));
+    }
+    if user && !error { Err(Failure::new("output", "error = 1 with tuser", 0)) } else { Ok(()) }
+}

@@ -1,0 +1,121 @@
+//! Packets into a core, and what the model says must come out.
+
+use std::sync::Arc;
+
+use skewbit_hdl::{Design, Role};
+use skewbit_model::skew::Table;
+use skewbit_model::{Bitmap, Decoder, Encoder, stride};
+
+use crate::{Error, Result};
+
+/// One transfer, with a `keep` bit for each byte that counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Beat {
+    pub data: u128,
+    pub keep: u16,
+    pub last: bool,
+}
+
+/// A packet's bytes in the order of its beats and lanes. Pixel rows are padded to whole beats.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stream {
+    pub bytes: Vec<u8>,
+    pub lanes: usize,
+}
+
+impl Stream {
+    pub fn len(&self) -> usize {
+        self.bytes.len().div_ceil(self.lanes)
+    }
+
+    pub fn beat(&self, index: usize) -> Option<Beat> {
+        let (bytes, mut data) = (self.bytes.chunks(self.lanes).nth(index)?, [0; 16]);
+        data[..bytes.len()].copy_from_slice(bytes);
+        let keep = ((1_u32 << bytes.len()) - 1) as u16;
+        Some(Beat { data: u128::from_le_bytes(data), keep, last: index + 1 == self.len() })
+    }
+
+    pub fn beats(&self) -> impl Iterator<Item = Beat> {
+        (0..).map_while(|index| self.beat(index))
+    }
+
+    fn pixels<'a>(design: &Design, rows: impl Iterator<Item = &'a [u8]>) -> Self {
+        let (mut bytes, lanes) = (Vec::new(), design.pixel_bits() / 8);
+        for row in rows {
+            bytes.extend_from_slice(row);
+            bytes.resize(bytes.len().next_multiple_of(lanes), 0);
+        }
+        Self { bytes, lanes }
+    }
+}
+
+/// One image's input to a core, good or bad.
+#[derive(Clone, Debug)]
+pub struct Packet {
+    /// `cfg_width`.
+    pub width: u32,
+    /// `cfg_height`.
+    pub height: u32,
+    /// What a static core holds.
+    pub table: Option<Table>,
+    pub(crate) stream: Stream,
+    /// Stops after so many beats, waits so many clocks, and resets the core.
+    pub(crate) reset: Option<(usize, u32)>,
+}
+
+/// The output that a packet must give.
+pub enum Expected {
+    /// These beats. With an image, the stages can be checked as well.
+    Exactly(Stream, Option<Arc<Bitmap>>),
+    /// Any content that ends with `tuser`: so many beats, or any number.
+    Untrusted(Option<usize>),
+}
+
+impl Packet {
+    /// An image for an encoder, or its payload for a decoder.
+    pub fn of(design: &Design, role: Role, image: &Bitmap, table: Option<Table>) -> Result<Self> {
+        let (width, height, max_width) = (image.width(), image.height(), design.max_width());
+        if width > max_width {
+            return Err(Error::TooWide { width, max_width });
+        }
+        let stream = match role {
+            Role::Encoder => Stream::pixels(design, image.rows()),
+            Role::Decoder => {
+                Stream { bytes: design.coder().encode_with(image, table.clone())?.bytes, lanes: design.payload_bits() / 8 }
+            }
+        };
+        Ok(Self { width, height, table, stream, reset: None })
+    }
+
+    pub(crate) fn expected(&self, design: &Design, role: Role) -> Result<Expected> {
+        if !(1..=design.max_width()).contains(&self.width) {
+            return Ok(Expected::Untrusted(None));
+        }
+        let (coder, table, stride) = (design.coder(), self.table.as_ref(), stride(self.width));
+        let padded = stride.next_multiple_of(design.pixel_bits() / 8);
+        let image = |raster: Vec<u8>| Bitmap::from_raster(self.width, (raster.len() / stride) as u32, raster).ok();
+        if role == Role::Encoder {
+            if !self.stream.bytes.len().is_multiple_of(padded) {
+                return Ok(Expected::Untrusted(None));
+            }
+            let mut encoder = Encoder::new(coder, self.width, table)?;
+            let rows = self.stream.bytes.chunks(padded).map(|row| &row[..stride]);
+            rows.clone().try_for_each(|row| encoder.write_row(row))?;
+            let payload = Stream { bytes: encoder.finish(), lanes: design.payload_bits() / 8 };
+            return Ok(Expected::Exactly(payload, image(rows.flatten().copied().collect()).map(Arc::new)));
+        }
+        if self.height == 0 {
+            return Ok(Expected::Untrusted(None));
+        }
+        let (mut decoder, mut source) = (Decoder::new(coder, self.width, table)?, self.stream.bytes.as_slice());
+        let (mut raster, mut row) = (Vec::new(), vec![0; stride]);
+        let read = (0..self.height).try_for_each(|_| decoder.read_row(&mut source, &mut row).map(|()| raster.extend(&row)));
+        if read.and_then(|()| decoder.finish()).is_err() {
+            return Ok(Expected::Untrusted(Some(self.height as usize * padded / (design.pixel_bits() / 8))));
+        }
+        let pixels = Stream::pixels(design, raster.chunks(stride));
+        // The trace is the encoder's, so it holds only for a payload that the encoder would write.
+        let written = |image: &Bitmap| coder.encode_with(image, self.table.clone()).is_ok_and(|p| p.bytes == self.stream.bytes);
+        Ok(Expected::Exactly(pixels, image(raster).filter(written).map(Arc::new)))
+    }
+}

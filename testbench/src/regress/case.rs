@@ -1,0 +1,209 @@
+//! A random case: a core, its stalls, and recipes for a few images, some of them bad.
+
+use serde::{Deserialize, Serialize};
+use skewbit_hdl::{Design, Role};
+use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::{Bitmap, Coder, Payload};
+use skewbit_model::skew::Table;
+
+use super::designs::{self, random_table};
+use crate::{Error, Packet, Result, Stalls};
+
+/// What is wrong with an image's packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Fault {
+    Reset,
+    ZeroWidth,
+    TooWide,
+    MisplacedLast,
+    DirtyPadding,
+    ZeroHeight,
+    Garbage,
+    CutPayload,
+    FlippedBit,
+    SurplusBytes,
+}
+
+impl Fault {
+    pub fn of(role: Role) -> &'static [Self] {
+        use Fault::*;
+        match role {
+            Role::Encoder => &[Reset, ZeroWidth, TooWide, MisplacedLast, DirtyPadding],
+            Role::Decoder => &[Reset, ZeroWidth, TooWide, ZeroHeight, Garbage, CutPayload, FlippedBit, SurplusBytes],
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Recipe {
+    /// A pattern's name, or `carry-chains`.
+    pub pattern: String,
+    pub width: u16,
+    pub height: u16,
+    pub seed: u64,
+    /// Seeds a static coder's table; without it the image gets its own.
+    pub table_seed: Option<u64>,
+    pub fault: Option<Fault>,
+}
+
+/// One run of one core. It can be saved as JSON and repeated.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Case {
+    pub(super) configuration: String,
+    pub(super) max_width: u32,
+    pub(super) decoder: bool,
+    pub(super) stalls: Stalls,
+    pub(super) images: Vec<Recipe>,
+}
+
+const CARRY_CHAINS: &str = "carry-chains";
+
+/// An image whose skew code is full of carries and stuffing. It is decoded from a payload with long runs
+/// of zeros and of ones, which the encoder's interval must then straddle.
+pub(crate) fn carry_chains(coder: &Coder, table: Option<&Table>, width: u32, height: u32, seed: u64) -> Option<Bitmap> {
+    let (mut random, mut bytes) = (Random(seed), Vec::new());
+    while bytes.len() < 2 * (width * height) as usize + 8 {
+        bytes.push(random.below(0x7f) as u8);
+        bytes.extend(random.pick(&[&[0, 0, 0, 0][..], &[0, 0], &[0xff], &[0xff, 0x7f, 0xff], &[0x80]]));
+    }
+    let payload = Payload { bytes, table: table.cloned() };
+    // Now and then such a payload leaves the interval, and only its first rows are of use.
+    (1..=height).rev().find_map(|rows| coder.decode(&payload, width, rows).ok()).filter(|_| matches!(coder, Coder::Skew(_)))
+}
+
+impl Recipe {
+    fn random(random: &mut Random, design: &Design, role: Role) -> Self {
+        let width = match random.below(8) {
+            0 => random.pick(&[1, 2, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 128, 129]),
+            1 => design.max_width() - random.below(design.max_width().min(3)),
+            // Around the width at which a core stops waiting for the previous row.
+            2 => 15 * design.pixel_bits() as u32 + random.below(3 * design.pixel_bits() as u32),
+            _ => 1 + random.below(300),
+        };
+        let width = width.min(design.max_width());
+        let tallest = (random.pick(&[500, 6000, 20_000]) / width).clamp(3, 80);
+        let pattern = if random.one_in(6) { CARRY_CHAINS.into() } else { random.pick(Pattern::ALL).name() };
+        Self {
+            pattern,
+            width: width as u16,
+            height: 1 + random.below(tallest) as u16,
+            seed: random.bits(),
+            table_seed: random.one_in(2).then(|| random.below(2).into()),
+            fault: random.one_in(3).then(|| random.pick(Fault::of(role))),
+        }
+    }
+
+    fn packet(&self, design: &Design, role: Role) -> Result<Packet> {
+        let (coder, width, height) = (design.coder(), self.width.into(), self.height.into());
+        let table = match (coder, self.table_seed) {
+            (Coder::Skew(config), Some(seed)) if config.is_static() => Some(random_table(config.template(), seed)),
+            _ => None,
+        };
+        let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
+        let chains = pattern.is_none().then(|| carry_chains(coder, table.as_ref(), width, height, self.seed)).flatten();
+        let image = chains.map_or_else(|| pattern.unwrap_or(Pattern::Transitions).draw(width, height, self.seed), Ok)?;
+        let mut packet = Packet::of(design, role, &image, table.or_else(|| coder.fit(&image)))?;
+
+        let (mut random, beats, lanes) = (Random(!self.seed), packet.stream.len() as u32, packet.stream.lanes);
+        let bytes = &mut packet.stream.bytes;
+        let length = bytes.len() as u32;
+        match self.fault {
+            None => {}
+            Some(Fault::Reset) => packet.reset = Some((1 + random.below(beats) as usize, random.below(120))),
+            Some(Fault::ZeroWidth) => packet.width = 0,
+            Some(Fault::TooWide) => packet.width = random.pick(&[design.max_width() + 1, 0xffff]) & 0xffff,
+            Some(Fault::ZeroHeight) => packet.height = 0,
+            Some(Fault::MisplacedLast) => bytes.truncate(lanes * (1 + random.below(beats) as usize)),
+            Some(Fault::DirtyPadding) => {
+                for row in bytes.chunks_mut(length as usize / image.height() as usize) {
+                    (width as usize..8 * row.len()).for_each(|x| row[x / 8] |= 0x80 >> (x % 8));
+                }
+            }
+            Some(Fault::Garbage) => {
+                let byte = |random: &mut Random| [0xff, 0, random.bits() as u8][random.below(12).min(2) as usize];
+                *bytes = (0..1 + random.below(3 * length)).map(|_| byte(&mut random)).collect();
+            }
+            Some(Fault::CutPayload) => {
+                let lost = random.pick(&[5, length]);
+                bytes.truncate(length.saturating_sub(1 + random.below(lost)).max(1) as usize);
+            }
+            Some(Fault::FlippedBit) => bytes[random.below(length) as usize] ^= 1 << random.below(8),
+            Some(Fault::SurplusBytes) => bytes.extend((0..1 + random.below(90)).map(|_| random.bits() as u8)),
+        }
+        Ok(packet)
+    }
+}
+
+impl Case {
+    /// The case with this number in the run with this seed.
+    pub(super) fn random(seed: u64, number: u64) -> Result<Self> {
+        let (design, role) = designs::for_case(seed, number)?;
+        let mut random = Random(Random(seed).bits() ^ number);
+        let chance = |random: &mut Random| random.pick(&[0, 0, 30, 128, 220]);
+        let stalls = Stalls {
+            source: chance(&mut random),
+            sink: chance(&mut random),
+            hold: random.pick(&[0, 0, 0, 3, 40, 255]),
+            sink_waits: random.one_in(4),
+            seed: random.bits(),
+        };
+        let images = (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, &design, role)).collect();
+        let (configuration, max_width) = (design.coder().to_toml(), design.max_width());
+        Ok(Self { configuration, max_width, decoder: role == Role::Decoder, stalls, images })
+    }
+
+    /// Reads what [`Case::to_json`] has written.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let case: Self = serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
+        let known = |name: &str| name == CARRY_CHAINS || Pattern::ALL.iter().any(|pattern| pattern.name() == name);
+        let fits = |image: &Recipe| {
+            known(&image.pattern)
+                && (1..=1 << 24).contains(&(u32::from(image.width) * u32::from(image.height)))
+                && image.fault.is_none_or(|fault| Fault::of(case.role()).contains(&fault))
+        };
+        if case.stalls.source.max(case.stalls.sink) > 248 || case.images.is_empty() || !case.images.iter().all(fits) {
+            return Err(Error::Input("not a saved case: a stall, pattern, size or fault is out of range".into()));
+        }
+        Ok(case)
+    }
+
+    /// The case as text.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a case is plain data") + "\n"
+    }
+
+    pub(super) fn role(&self) -> Role {
+        Role::BOTH[usize::from(self.decoder)]
+    }
+
+    pub(super) fn design(&self) -> Result<Design> {
+        Ok(Design::new(Coder::from_toml(&self.configuration)?, self.max_width)?)
+    }
+
+    pub(super) fn packets(&self, design: &Design) -> Result<Vec<Packet>> {
+        self.images.iter().map(|recipe| recipe.packet(design, self.role())).collect()
+    }
+
+    /// Cases that are each a little simpler than this one.
+    pub(super) fn simpler(&self) -> Vec<Self> {
+        let mut cases = Vec::new();
+        let mut add = |change: &dyn Fn(&mut Self)| {
+            let mut case = self.clone();
+            change(&mut case);
+            cases.extend((case != *self && !case.images.is_empty()).then_some(case));
+        };
+        (0..self.images.len()).for_each(|index| add(&|case| _ = case.images.remove(index)));
+        add(&|case| case.stalls = Stalls { seed: case.stalls.seed, ..Stalls::default() });
+        for index in 0..self.images.len() {
+            add(&|case| case.images[index].fault = None);
+            for shrink in [|side: u16| side.div_ceil(2), |side: u16| side - side / 8, |side: u16| side.max(2) - 1] {
+                add(&|case| case.images[index].height = shrink(case.images[index].height));
+                add(&|case| case.images[index].width = shrink(case.images[index].width));
+            }
+        }
+        cases
+    }
+}

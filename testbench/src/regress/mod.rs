@@ -1,0 +1,208 @@
+//! Seeded random cases on all cores, with shrinking and functional coverage.
+
+mod case;
+mod designs;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use rayon::prelude::*;
+use skewbit_model::Preset;
+use skewbit_synth::Cores;
+
+use crate::{Bench, Failure, Result, Run, Simulator};
+pub use case::Case;
+use case::Fault;
+pub(crate) use case::carry_chains;
+
+/// A run of at least this many cases, in one shard, must hit every coverage bin.
+pub const FULL_RUN: u64 = 2000;
+/// Shrinking takes many runs, so only the first few failures of each core get it.
+const SHRUNK_PER_CORE: usize = 2;
+
+/// Which cases to run. A case depends on the seed and its number alone.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Plan {
+    /// Cases in all shards together.
+    pub cases: u64,
+    /// The seed.
+    pub seed: u64,
+    /// This shard, from 1, and the number of shards.
+    pub shard: (u64, u64),
+    /// What runs them.
+    pub simulator: Simulator,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self { cases: FULL_RUN, seed: 1, shard: (1, 1), simulator: Simulator::Native }
+    }
+}
+
+impl Plan {
+    /// The numbers of this shard's cases. Shards are stretches, so each compiles few cores.
+    pub fn numbers(&self) -> std::ops::Range<u64> {
+        let bound = |shard: u64| (u128::from(self.cases) * u128::from(shard) / u128::from(self.shard.1.max(1))) as u64;
+        bound(self.shard.0.saturating_sub(1))..bound(self.shard.0)
+    }
+}
+
+/// A failing case, made as small as it would go.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shrunk {
+    /// The small case.
+    pub case: Case,
+    /// How it fails.
+    pub failure: Failure,
+    /// Its waveform, as VCD.
+    pub vcd: Vec<u8>,
+}
+
+/// How one case went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CaseResult {
+    /// Its number in the run.
+    pub number: u64,
+    /// The preset or `custom`, and the role.
+    pub core: String,
+    /// How long it took.
+    pub time: Duration,
+    /// `None` if it passed.
+    pub failure: Option<Failure>,
+    /// For the first failures of each core.
+    pub shrunk: Option<Shrunk>,
+}
+
+/// How a run went.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// In the order of their numbers.
+    pub results: Vec<CaseResult>,
+    /// The different cores that ran.
+    pub cores: usize,
+    /// Clocks checked.
+    pub cycles: u64,
+    /// Each bin with its count.
+    pub coverage: BTreeMap<String, u64>,
+    /// Whether the run is large enough that an empty bin fails it.
+    pub full: bool,
+}
+
+impl Summary {
+    /// The bins that nothing hit.
+    pub fn missed(&self) -> Vec<&str> {
+        self.coverage.iter().filter(|(_, count)| **count == 0).map(|(name, _)| name.as_str()).collect()
+    }
+
+    /// Whether every case passed and, in a full run, every bin was hit.
+    pub fn passed(&self) -> bool {
+        self.results.iter().all(|result| result.failure.is_none()) && (!self.full || self.missed().is_empty())
+    }
+
+    /// The run as JUnit XML.
+    pub fn junit(&self) -> Result<String> {
+        let test = |name: String, class: &str, problem: Option<String>| {
+            let mut status = problem.as_ref().map_or_else(TestCaseStatus::success, |_| TestCaseStatus::non_success(NonSuccessKind::Failure));
+            problem.into_iter().for_each(|message| _ = status.set_message(message));
+            let mut test = TestCase::new(name, status);
+            test.set_classname(class);
+            test
+        };
+        let mut suite = TestSuite::new("regress");
+        for result in &self.results {
+            let mut case = test(format!("case {}", result.number), &result.core, result.failure.as_ref().map(Failure::to_string));
+            case.set_time(result.time);
+            suite.add_test_case(case);
+        }
+        if self.full {
+            let missed = self.missed();
+            suite.add_test_case(test("every bin is hit".into(), "coverage", (!missed.is_empty()).then(|| missed.join("; "))));
+        }
+        let mut report = quick_junit::Report::new("skewbit");
+        Ok(report.add_test_suite(suite).to_string().map_err(std::io::Error::other)?)
+    }
+
+    fn merge(mut self, other: Self) -> Self {
+        self.results.extend(other.results);
+        other.coverage.into_iter().for_each(|(name, count)| *self.coverage.entry(name).or_default() += count);
+        Self { cores: self.cores + other.cores, cycles: self.cycles + other.cycles, ..self }
+    }
+}
+
+/// Runs a case on a bench, and if it fails, the smallest case found that still does.
+fn shrink(bench: &Bench, case: &Case) -> Result<Option<Shrunk>> {
+    let design = case.design()?;
+    let fails = |case: &Case| -> Result<_> {
+        let mut vcd = Vec::new();
+        let outcome = bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, vcd: Some(&mut vcd), progress: None })?;
+        Ok(outcome.failure.map(|failure| Shrunk { case: case.clone(), failure, vcd }))
+    };
+    let Some(mut smallest) = fails(case)? else { return Ok(None) };
+    while let Some(smaller) = smallest.case.simpler().iter().find_map(|case| fails(case).transpose()) {
+        smallest = smaller?;
+    }
+    Ok(Some(smallest))
+}
+
+/// Runs one saved case, and returns how it fails, if it does.
+pub fn replay(case: &Case, simulator: Simulator) -> Result<Option<Failure>> {
+    let cores = Cores::new(case.design()?, Cores::DEFAULT_NAME)?;
+    let run = Run { stalls: case.stalls, ..Run::default() };
+    Ok(Bench::new(&cores, case.role(), simulator)?.packets(&case.packets(cores.design())?, run)?.failure)
+}
+
+/// The bins for what a passing case has put a core through.
+fn scenario_bins(case: &Case) -> impl Iterator<Item = (String, u64)> {
+    let count = |fault: &Fault| case.images.iter().filter(|image| image.fault == Some(*fault)).count() as u64;
+    let faults = Fault::of(case.role()).iter().map(move |fault| (format!("{fault:?}"), count(fault)));
+    let bins = faults.chain([("BackToBack".into(), case.images.len() as u64 - 1)]);
+    bins.map(|(name, count)| (format!("any {}: {name}", case.role()), count))
+}
+
+/// Runs cases that share one core. `build` makes its bench.
+fn run_core(plan: &Plan, numbers: &[u64], build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
+    let (design, role) = designs::for_case(plan.seed, numbers[0])?;
+    let core = format!("{} {role}", Preset::of(design.coder()).map_or("custom", Preset::name));
+    let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
+    let one = |&number: &u64| -> Result<Summary> {
+        let (start, case) = (Instant::now(), Case::random(plan.seed, number)?);
+        let outcome = bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, ..Run::default() })?;
+        let mut coverage = outcome.coverage.bins(design.coder(), role);
+        // A custom core may be unable to reach a bin of its kind, so it only adds to bins.
+        coverage.retain(|_, count| *count > 0 || Preset::of(design.coder()).is_some());
+        coverage.extend(scenario_bins(&case));
+        progress();
+        let result = CaseResult { number, core: core.clone(), time: start.elapsed(), failure: outcome.failure, shrunk: None };
+        Ok(Summary { results: vec![result], cycles: outcome.cycles, coverage, ..Summary::default() })
+    };
+    let mut summary = numbers.par_iter().map(one).try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
+    for result in summary.results.iter_mut().filter(|result| result.failure.is_some()).take(SHRUNK_PER_CORE) {
+        result.shrunk = shrink(&bench, &Case::random(plan.seed, result.number)?)?;
+    }
+    Ok(Summary { cores: 1, ..summary })
+}
+
+#[doc(hidden)]
+pub type Build<'a> = dyn Fn(&Cores, skewbit_hdl::Role) -> Result<Bench> + Sync + 'a;
+
+/// Runs a plan on all threads. `progress` is called after each case.
+pub fn run(plan: &Plan, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
+    plan.simulator.check_installed()?;
+    run_with(plan, &|cores, role| Bench::new(cores, role, plan.simulator), progress)
+}
+
+/// As [`run`], on benches of the caller's making.
+#[doc(hidden)]
+pub fn run_with(plan: &Plan, build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
+    let mut by_core = BTreeMap::<u64, Vec<u64>>::new();
+    plan.numbers().for_each(|number| by_core.entry(designs::core_number(number)).or_default().push(number));
+    let summaries = by_core.par_iter().map(|(_, numbers)| run_core(plan, numbers, build, progress));
+    let mut summary = summaries.try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
+    summary.results.sort_by_key(|result| result.number);
+    Ok(Summary { full: plan.shard.1 == 1 && plan.cases >= FULL_RUN, ..summary })
+}

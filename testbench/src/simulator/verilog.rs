@@ -1,0 +1,160 @@
+//! Verilator and Icarus, on Verilog text. Each runs `harness/driver.v` and streams samples down a pipe.
+
+use std::fs;
+use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use skewbit_hdl::Role;
+use skewbit_synth::Cores;
+use skewbit_synth::tool::Tool;
+use skewbit_synth::verilog::Direction;
+use tempfile::{NamedTempFile, TempDir};
+
+use super::{Backend, Simulator};
+use crate::sample::{Sample, Samples, Wire, wires};
+use crate::script::commands;
+use crate::{Packet, Result, Stalls};
+
+/// A core compiled with the driver.
+pub struct Compiled {
+    simulator: Simulator,
+    folder: TempDir,
+    /// In a sample each starts on a byte, from the lowest.
+    wires: Vec<Wire>,
+    sample_bytes: usize,
+}
+
+impl Compiled {
+    /// `verilog` stands in for the core's own text. A netlist has no `probes`.
+    pub fn new(cores: &Cores, role: Role, simulator: Simulator, verilog: &str, probes: bool) -> Result<Self> {
+        let mut wires = wires(cores, role);
+        wires.retain(|wire| probes || wire.direction != Direction::Probe);
+        let (mut connections, mut fields) = (String::new(), Vec::new());
+        for Wire { signal, width, direction } in &wires {
+            let range = if *width > 1 { format!("[{}:0]", width - 1) } else { String::new() };
+            let name = signal.name();
+            if *direction == Direction::Probe {
+                fields.push(format!("core.{name}"));
+            } else {
+                connections += &format!(",\n        .{name}({name}{range})");
+                fields.push(format!("{name}{range}"));
+            }
+            fields.extend((width % 8 != 0).then(|| format!("{}'b0", 8 - width % 8)));
+        }
+        fields.reverse();
+        let sample_bytes = wires.iter().map(|wire| wire.width.div_ceil(8)).sum::<usize>().next_multiple_of(4);
+        let fill = |template: &str| {
+            let template = template.replace("@SAMPLE_BITS@", &(8 * sample_bytes).to_string());
+            template.replace("@SAMPLE@", &fields.join(", ")).replace("@CONNECTIONS@", &connections).replace("@TOP@", &cores.top(role))
+        };
+
+        let folder = tempfile::tempdir()?;
+        let write = |name: &str, text: &str| fs::write(folder.path().join(name), text);
+        write("core.v", verilog)?;
+        write("driver.v", &fill(include_str!("../../harness/driver.v")))?;
+        let (tool, arguments) = if simulator == Simulator::Icarus {
+            write("icarus.v", &fill(include_str!("../../harness/icarus.v")))?;
+            (Tool::IVERILOG, "-g2005 -o run.vvp -s icarus icarus.v driver.v core.v")
+        } else {
+            write("verilator.cpp", include_str!("../../harness/verilator.cpp"))?;
+            // Lint has a test of its own. The run-time library takes longer to optimise than to run.
+            let arguments = "--cc --exe --build -O3 -Wno-fatal -Wno-lint --x-initial unique --top-module driver -o run \
+                             -MAKEFLAGS OPT_FAST=-O1 -MAKEFLAGS OPT_GLOBAL=-O0 driver.v core.v verilator.cpp";
+            (Tool::VERILATOR, arguments)
+        };
+        tool.run(folder.path(), "build.log", &arguments.split_whitespace().collect::<Vec<_>>())?;
+        Ok(Self { simulator, folder, wires, sample_bytes })
+    }
+}
+
+impl Backend for Compiled {
+    fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>> {
+        let script = NamedTempFile::new_in(&self.folder)?;
+        let mut writer = BufWriter::new(script.as_file());
+        commands(packets).try_for_each(|command| writer.write_all(&command.to_bytes()))?;
+        writer.flush()?;
+        drop(writer);
+
+        let mut command;
+        if self.simulator == Simulator::Icarus {
+            command = Command::new(Tool::VVP.find()?);
+            command.args(["-n", "run.vvp"]);
+        } else {
+            command = Command::new(self.folder.path().join("obj_dir/run"));
+            command.args(["+verilator+rand+reset+2".into(), format!("+verilator+seed+{}", stalls.first_state() >> 1 | 1)]);
+        }
+        let Stalls { source, sink, hold, sink_waits, .. } = stalls;
+        let name = script.path().file_name().unwrap_or_default().display();
+        let (dice, waits) = (stalls.first_state(), u8::from(sink_waits));
+        let arguments = format!("+commands={name} +dice={dice:x} +source={source} +sink={sink} +hold={hold} +waits={waits}");
+        command.args(arguments.split(' ')).current_dir(&self.folder).stdin(Stdio::null()).stdout(Stdio::piped());
+        let mut child = command.spawn()?;
+        let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
+        let bytes = vec![0; self.sample_bytes + 16];
+        Ok(Box::new(Running { compiled: self, _script: script, child, pipe, bytes, sample: Sample::default() }))
+    }
+}
+
+struct Running<'a> {
+    compiled: &'a Compiled,
+    _script: NamedTempFile,
+    child: Child,
+    pipe: BufReader<ChildStdout>,
+    /// The last sample, with room to read 16 bytes from any field.
+    bytes: Vec<u8>,
+    sample: Sample,
+}
+
+impl Running<'_> {
+    fn tool(&self) -> Tool {
+        if self.compiled.simulator == Simulator::Icarus { Tool::VVP } else { Tool::VERILATOR }
+    }
+
+    /// Reads one of Icarus's lines, and marks the signals that have an X or Z.
+    fn read_line(&mut self) -> Result<()> {
+        let mut line = String::new();
+        self.pipe.read_line(&mut line)?;
+        if line.trim_end().len() != 2 * self.compiled.sample_bytes {
+            return Err(self.tool().failed(line.trim_end().into()).into());
+        }
+        let mut pairs = line.trim_end().as_bytes().rchunks(2).zip(&mut self.bytes);
+        for wire in &self.compiled.wires {
+            let mut unknown = false;
+            for (pair, byte) in pairs.by_ref().take(wire.width.div_ceil(8)) {
+                let value = str::from_utf8(pair).ok().and_then(|digits| u8::from_str_radix(digits, 16).ok());
+                (*byte, unknown) = (value.unwrap_or(0), unknown || value.is_none());
+            }
+            self.sample.set_unknown(wire.signal, unknown);
+        }
+        Ok(())
+    }
+}
+
+impl Samples for Running<'_> {
+    fn next(&mut self) -> Result<Option<&Sample>> {
+        if self.pipe.fill_buf()?.is_empty() {
+            let status = self.child.wait()?;
+            return if status.success() { Ok(None) } else { Err(self.tool().failed(status.to_string()).into()) };
+        }
+        if self.compiled.simulator == Simulator::Icarus {
+            self.read_line()?;
+        } else {
+            self.pipe.read_exact(&mut self.bytes[..self.compiled.sample_bytes])?;
+        }
+        let mut rest = self.bytes.as_slice();
+        for wire in &self.compiled.wires {
+            let bits = rest.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes));
+            self.sample[wire.signal] = if wire.width <= 8 { rest[0].into() } else { bits & u128::MAX >> (128 - wire.width) };
+            rest = &rest[wire.width.div_ceil(8)..];
+        }
+        Ok(Some(&self.sample))
+    }
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        // A run that has failed may never end by itself.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
