@@ -67,7 +67,9 @@ impl Design {
             return Err(Unsupported(format!("this coder is software only: {reason}")));
         }
         if !(1..=65535).contains(&max_width) {
-            return Err(Unsupported(format!("the cores take a maximum width of 1 to 65535, not {max_width}")));
+            return Err(Unsupported(format!(
+                "the cores take a maximum width of 1 to 65535, not {max_width}"
+            )));
         }
         Ok(Self { coder, max_width })
     }
@@ -127,14 +129,17 @@ impl Design {
         let mut core = match &self.coder {
             Coder::Skew(config) if config.template().taps().len() > 10 => {
                 let short = Config::new(Template::jbig(), Model::Adaptive);
-                let short = short.and_then(|short| short.with_skip_rows(config.skip_rows())).expect("ten taps allow skipping");
+                let short = short
+                    .and_then(|short| short.with_skip_rows(config.skip_rows()))
+                    .expect("ten taps allow skipping");
                 Self { coder: Coder::Skew(short), max_width: self.max_width }.build(role)
             }
             _ => self.build(role),
         };
         let mut inputs = Inputs { rst: true, table_write: true, ..Inputs::default() };
         core.cycle(inputs);
-        (inputs.rst, inputs.s_axis_tvalid, inputs.s_axis_tlast, inputs.m_axis_tready) = (false, true, true, true);
+        (inputs.rst, inputs.s_axis_tvalid, inputs.s_axis_tlast, inputs.m_axis_tready) =
+            (false, true, true, true);
         (inputs.cfg_width, inputs.cfg_height, inputs.s_axis_tkeep) = (1.into(), 1.into(), 1.into());
         while !core.cycle(inputs).0.s_axis_tready {}
         (inputs.s_axis_tvalid, inputs.table_write) = (false, false);

@@ -89,6 +89,11 @@ impl Bitmap {
             && self.bits[y as usize * stride(self.width) * 8 + x as usize]
     }
 
+    /// Every pixel, in raster order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = bool> {
+        self.bits.chunks(8 * stride(self.width)).flat_map(|row| row[..self.width as usize].iter().by_vals())
+    }
+
     /// All rows, one after another.
     pub fn raster(&self) -> &[u8] {
         self.bits.as_raw_slice()

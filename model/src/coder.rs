@@ -1,6 +1,6 @@
 //! The one value that describes a coder, and whole-image coding with it.
 
-use crate::skew::{self, Table};
+use crate::skew::{self, Bank, Model, Table};
 use crate::{Bitmap, Decoder, Encoder, Result, check_size, stride, transition};
 
 /// A coder with all its parameters. Model, circuits, vectors and file header derive from it.
@@ -26,6 +26,12 @@ impl Coder {
     /// Whether this coder needs a [`Table`] beside each payload.
     pub fn is_static(&self) -> bool {
         matches!(self, Self::Skew(config) if config.is_static())
+    }
+
+    /// The coder's model bank, if it has one.
+    pub fn bank(&self) -> Option<&Bank> {
+        let Self::Skew(config) = self else { return None };
+        if let Model::Bank(bank) = config.model() { Some(bank) } else { None }
     }
 
     /// A static coder's table for an image: its own, or the cheapest of the bank. `None` for other coders.

@@ -16,24 +16,31 @@
 //! - [`Encoder`] and [`Decoder`]: one payload, row by row.
 //! - [`skew`] and [`transition`]: each coder's parameters and stages.
 //! - [`container`] and [`planes`]: `.skb` files, and grey images as bit planes.
+//! - [`train`]: a template and tables fitted to your images.
 //! - [`trace`]: every step of a coder, to compare a circuit with.
 
+mod baselines;
 mod bitmap;
 mod coder;
+#[doc(hidden)]
+pub mod compare;
 mod config_file;
 pub mod container;
 mod error;
 #[doc(hidden)]
 pub mod patterns;
+mod picture;
 pub mod planes;
 mod preset;
 mod rows;
 pub mod skew;
 pub mod trace;
+pub mod train;
 pub mod transition;
 
 pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride};
 pub use coder::{Coder, Payload};
 pub use error::{Error, Result};
+pub use picture::Picture;
 pub use preset::Preset;
 pub use rows::{Decoder, Encoder};

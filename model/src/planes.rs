@@ -16,6 +16,11 @@ pub enum Transform {
     Difference,
 }
 
+impl Transform {
+    /// In the order of their numbers in a file.
+    pub(crate) const ALL: [Self; 3] = [Self::Gray, Self::Binary, Self::Difference];
+}
+
 /// What a page's planes mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

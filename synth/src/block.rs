@@ -50,7 +50,9 @@ impl<const I: usize, const O: usize> CoreBlock<I, O> {
     pub fn new(cores: &Cores, role: Role) -> Result<Self> {
         let (input, output) = cores.design().data_bits(role);
         if (input, output) != (I, O) {
-            return Err(Error::Circuit(format!("this {role} is a CoreBlock<{input}, {output}>, not <{I}, {O}>")));
+            return Err(Error::Circuit(format!(
+                "this {role} is a CoreBlock<{input}, {output}>, not <{I}, {O}>"
+            )));
         }
         let mut ports = cores.ports(role);
         ports.retain(|port| port.direction != crate::verilog::Direction::Probe);
@@ -65,7 +67,8 @@ impl<const I: usize, const O: usize> CoreBlock<I, O> {
             0 => "assign m_axis_tkeep = 16'h0;".into(),
             bits => format!("wire [{}:0] keep;\nassign m_axis_tkeep = keep;", bits - 1),
         };
-        let code = format!("{keep}\n{} core ({});", cores.top(role), connections.collect::<Vec<_>>().join(", "));
+        let code =
+            format!("{keep}\n{} core ({});", cores.top(role), connections.collect::<Vec<_>>().join(", "));
         Ok(Self {
             clock: Signal::default(),
             rst: Signal::default(),

@@ -20,7 +20,10 @@ impl Cores {
     /// The top modules will be `name_encoder` and `name_decoder`.
     pub fn new(design: Design, name: &str) -> Result<Self> {
         let allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
-        if !(1..=100).contains(&name.len()) || !name.bytes().all(allowed) || name.as_bytes()[0].is_ascii_digit() {
+        if !(1..=100).contains(&name.len())
+            || !name.bytes().all(allowed)
+            || name.as_bytes()[0].is_ascii_digit()
+        {
             return Err(Error::Name(name.into()));
         }
         Ok(Self { design, name: name.into() })
@@ -46,7 +49,8 @@ impl Cores {
     pub fn ports(&self, role: Role) -> Vec<Port> {
         let (input, output) = self.design.data_bits(role);
         let only = |present: bool, width: usize| if present { width } else { 0 };
-        let keep = |side: Role| only(role == side && self.design.payload_bits() > 8, self.design.payload_bits() / 8);
+        let keep =
+            |side: Role| only(role == side && self.design.payload_bits() > 8, self.design.payload_bits() / 8);
         let table = self.design.table_address_bits();
         let skew = matches!(self.design.coder(), Coder::Skew(_));
         let inputs = |list: &[(&str, usize)]| section(list, "inputs", Direction::Input);
@@ -61,7 +65,9 @@ impl Cores {
             outputs(&[("m_axis_tdata", output), ("m_axis_tkeep", keep(Role::Encoder)), ("m_axis_tvalid", 1)]),
             inputs(&[("m_axis_tready", 1)]),
             outputs(&[("m_axis_tlast", 1), ("m_axis_tuser", 1), ("error", 1)]),
-            table.map_or(vec![], |bits| inputs(&[("table_write", 1), ("table_address", bits), ("table_data", 5)])),
+            table.map_or(vec![], |bits| {
+                inputs(&[("table_write", 1), ("table_address", bits), ("table_data", 5)])
+            }),
             probes(match skew {
                 true => &[("context_valid", 1), ("context", 16), ("estimator_valid", 1), ("mps", 1)],
                 false => &[("rank_valid", 1), ("raw", 1), ("transitions", 7), ("rank", 64)],
@@ -79,7 +85,10 @@ impl Cores {
     /// One core as a self-contained Verilog-2005 file.
     pub fn verilog(&self, role: Role) -> Result<String> {
         let module = self.module(role, &self.top(role))?.text;
-        Ok(format!("{}\n`default_nettype none\n\n{module}\n`default_nettype wire\n", header::header(self, role, &module)))
+        Ok(format!(
+            "{}\n`default_nettype none\n\n{module}\n`default_nettype wire\n",
+            header::header(self, role, &module)
+        ))
     }
 
     /// The options with which any `skewbit` command gets this design. A coder that is no preset is taken
@@ -87,7 +96,7 @@ impl Cores {
     pub fn options(&self) -> String {
         let coder = match Preset::of(self.design.coder()) {
             Some(preset) => format!("--preset {preset}"),
-            None => format!("--config {}.toml", self.name),
+            None => format!("--config {}_coder.toml", self.name),
         };
         format!("{coder} --max-width {}", self.design.max_width())
     }
@@ -103,7 +112,7 @@ impl Cores {
             (format!("{name}_decoder.v"), decoder?),
             (format!("{name}.core"), fill(include_str!("../templates/fusesoc.core"))),
             (format!("{name}.sdc"), fill(include_str!("../templates/clock.sdc"))),
-            (format!("{name}.toml"), self.design.coder().to_toml()),
+            (format!("{name}_coder.toml"), self.design.coder().to_toml()),
         ])
     }
 }

@@ -42,7 +42,10 @@ struct Cells {
 impl Statistics {
     fn count(&self, prefixes: &[&str]) -> u64 {
         let cells = self.design.num_cells_by_type.iter();
-        cells.filter(|(kind, _)| prefixes.iter().any(|prefix| kind.starts_with(prefix))).map(|cell| cell.1).sum()
+        cells
+            .filter(|(kind, _)| prefixes.iter().any(|prefix| kind.starts_with(prefix)))
+            .map(|cell| cell.1)
+            .sum()
     }
 
     pub fn report(&self) -> Report {
@@ -104,13 +107,22 @@ impl Routed {
 
     /// Synthesis derives each name from a nearby one of ours, which `paths` leads back to the design.
     pub fn critical_path(&self, paths: &BTreeMap<String, String>) -> Vec<String> {
-        let Some(path) = self.critical_paths.iter().find(|path| path.from == path.to && path.from.contains("edge")) else {
+        let Some(path) =
+            self.critical_paths.iter().find(|path| path.from == path.to && path.from.contains("edge"))
+        else {
             return Vec::new();
         };
-        let names = path.path.iter().filter_map(|hop| hop.net.as_deref()).chain(path.path.last().map(|hop| &*hop.to.cell));
+        let names = path
+            .path
+            .iter()
+            .filter_map(|hop| hop.net.as_deref())
+            .chain(path.path.last().map(|hop| &*hop.to.cell));
         let ours = |name: &str| {
             let name = name.strip_prefix("core.").unwrap_or(name);
-            let known = paths.iter().filter(|(known, _)| name.starts_with(*known)).max_by_key(|(known, _)| known.len());
+            let known = paths
+                .iter()
+                .filter(|(known, _)| name.starts_with(*known))
+                .max_by_key(|(known, _)| known.len());
             known.map(|(_, path)| path.trim_end_matches(".t").to_string())
         };
         let mut signals: Vec<_> = names.filter_map(ours).collect();
@@ -124,7 +136,8 @@ pub(crate) fn shortages(log: &str) -> Vec<String> {
     let shortage = |line: &str| {
         let (resource, rest) = line.strip_prefix("Info:")?.split_once(':')?;
         let (used, rest) = rest.split_once('/')?;
-        let (used, available) = (used.trim().parse::<u64>().ok()?, rest.split_whitespace().next()?.parse::<u64>().ok()?);
+        let (used, available) =
+            (used.trim().parse::<u64>().ok()?, rest.split_whitespace().next()?.parse::<u64>().ok()?);
         (used > available).then(|| format!("{used} {} of {available}", resource.trim()))
     };
     log.lines().filter_map(shortage).collect()

@@ -32,7 +32,8 @@ impl Default for Options {
 }
 
 fn read_json<T: DeserializeOwned>(tool: Tool, path: &Path) -> Result<T> {
-    serde_json::from_slice(&fs::read(path)?).map_err(|error| tool.failed(format!("its report is unreadable: {error}")))
+    serde_json::from_slice(&fs::read(path)?)
+        .map_err(|error| tool.failed(format!("its report is unreadable: {error}")))
 }
 
 /// A top module with three pins, in which every port of the core still matters.
@@ -40,7 +41,13 @@ fn harness(top: &str, ports: &[Port]) -> String {
     let (mut connections, mut bits) = (String::new(), [0, 0]);
     for port in ports.iter().filter(|port| port.name != "clk") {
         let side = usize::from(port.direction == Direction::Output);
-        connections += &format!(",\n        .{}({}[{} +: {}])", port.name, ["inputs", "outputs"][side], bits[side], port.width);
+        connections += &format!(
+            ",\n        .{}({}[{} +: {}])",
+            port.name,
+            ["inputs", "outputs"][side],
+            bits[side],
+            port.width
+        );
         bits[side] += port.width;
     }
     include_str!("../templates/harness.v")
@@ -77,14 +84,18 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
 
     let mut ports = cores.ports(role);
     ports.retain(|port| port.direction != Direction::Probe);
-    let needs_harness = device.as_ref().is_some_and(|device| ports.iter().map(|port| port.width).sum::<usize>() > device.pins);
+    let needs_harness = device
+        .as_ref()
+        .is_some_and(|device| ports.iter().map(|port| port.width).sum::<usize>() > device.pins);
     let module = cores.module(role, &cores.top(role))?;
     let (top, wrapper) = match needs_harness {
         true => ("harness".into(), harness(&cores.top(role), &ports)),
         false => (cores.top(role), String::new()),
     };
     fs::write(folder.join("core.v"), module.text + &wrapper)?;
-    let script = include_str!("../templates/synth.ys").replace("@SYNTH@", target.synthesis_command()).replace("@TOP@", &top);
+    let script = include_str!("../templates/synth.ys")
+        .replace("@SYNTH@", target.synthesis_command())
+        .replace("@TOP@", &top);
     fs::write(folder.join("synth.ys"), script)?;
     Tool::YOSYS.run(&folder, "yosys.out", &["-q", "-l", "yosys.log", "synth.ys"])?;
     let mut report = read_json::<Statistics>(Tool::YOSYS, &folder.join("cells.json"))?.report();
@@ -106,7 +117,10 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
 pub fn netlist(cores: &Cores, role: Role) -> Result<String> {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("core.v"), cores.verilog(role)?)?;
-    fs::write(folder.path().join("netlist.ys"), include_str!("../templates/netlist.ys").replace("@TOP@", &cores.top(role)))?;
+    fs::write(
+        folder.path().join("netlist.ys"),
+        include_str!("../templates/netlist.ys").replace("@TOP@", &cores.top(role)),
+    )?;
     Tool::YOSYS.run(folder.path(), "yosys.log", &["-q", "netlist.ys"])?;
     Ok(fs::read_to_string(folder.path().join("netlist.v"))?)
 }

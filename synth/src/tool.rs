@@ -47,13 +47,19 @@ impl Tool {
     pub fn run<S: AsRef<std::ffi::OsStr>>(self, folder: &Path, log: &str, arguments: &[S]) -> Result<String> {
         let file = std::fs::File::create(folder.join(log))?;
         let mut command = Command::new(self.find()?);
-        command.args(arguments).current_dir(folder).stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file);
+        command
+            .args(arguments)
+            .current_dir(folder)
+            .stdin(Stdio::null())
+            .stdout(file.try_clone()?)
+            .stderr(file);
         let status = command.status().map_err(|error| self.failed(error.to_string()))?;
         let text = String::from_utf8_lossy(&std::fs::read(folder.join(log))?).into_owned();
         if status.success() {
             return Ok(text);
         }
-        let errors: Vec<_> = text.lines().filter(|line| line.to_lowercase().contains("error")).take(8).collect();
+        let errors: Vec<_> =
+            text.lines().filter(|line| line.to_lowercase().contains("error")).take(8).collect();
         let last = text.lines().last().unwrap_or_default();
         Err(self.failed(if errors.is_empty() { format!("{status}: {last}") } else { errors.join("\n") }))
     }

@@ -52,7 +52,15 @@ fn visible(sample: &Sample) -> [u128; 7] {
     use Signal::*;
     let live = |signal| if sample.high(OutValid) && !sample.high(Reset) { sample[signal] } else { 0 };
     let level = |signal| if sample.high(Reset) { 0 } else { sample[signal] };
-    [level(InReady), level(OutValid), level(Error), live(OutData), live(OutKeep), live(OutLast), live(OutUser)]
+    [
+        level(InReady),
+        level(OutValid),
+        level(Error),
+        live(OutData),
+        live(OutKeep),
+        live(OutLast),
+        live(OutUser),
+    ]
 }
 
 impl Bench {
@@ -63,7 +71,13 @@ impl Bench {
 
     /// Runs other Verilog in a core's place, such as a netlist or a core with a planted fault.
     #[doc(hidden)]
-    pub fn of_verilog(cores: &Cores, role: Role, simulator: Simulator, verilog: &str, probes: bool) -> Result<Self> {
+    pub fn of_verilog(
+        cores: &Cores,
+        role: Role,
+        simulator: Simulator,
+        verilog: &str,
+        probes: bool,
+    ) -> Result<Self> {
         let backend = Box::new(Compiled::new(cores, role, simulator, verilog, probes)?);
         Ok(Self { cores: cores.clone(), role, probes, backend })
     }
@@ -83,10 +97,13 @@ impl Bench {
     pub(crate) fn packets(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
         let design = self.cores.design();
         let first_cycle = design.gap_clocks().saturating_sub(8) as u64;
-        let mut wave = run.vcd.map(|sink| WaveWriter::new(sink, &self.cores, self.role, first_cycle)).transpose()?;
+        let mut wave =
+            run.vcd.map(|sink| WaveWriter::new(sink, &self.cores, self.role, first_cycle)).transpose()?;
         let mut monitor = Monitor::new(design, self.role, Source::Script(packets.iter()), self.probes);
         let mut samples = self.backend.start(packets, run.stalls)?;
-        let pixel_beats = |packet: &Packet| u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height);
+        let pixel_beats = |packet: &Packet| {
+            u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height)
+        };
         let total_beats = packets.iter().map(pixel_beats).sum::<u64>().max(1);
         // No transfer for this long is a hang: it covers clearing, a table's load and the longest stalls.
         let table_entries = design.table_address_bits().map_or(0, |bits| 1 << bits);
@@ -100,7 +117,11 @@ impl Bench {
             }
             failure = monitor.check(sample).err();
             if failure.is_none() && monitor.cycle - monitor.last_transfer > patience {
-                failure = Some(monitor.place(Failure::new("protocol", "a transfer", format!("none for {patience} clocks"))));
+                failure = Some(monitor.place(Failure::new(
+                    "protocol",
+                    "a transfer",
+                    format!("none for {patience} clocks"),
+                )));
             }
             if failure.is_some() {
                 break;
@@ -111,7 +132,11 @@ impl Bench {
             }
         }
         if failure.is_none() && (monitor.busy() || monitor.started != packets.len()) {
-            failure = Some(monitor.place(Failure::new("protocol", format!("{} images", packets.len()), monitor.finished)));
+            failure = Some(monitor.place(Failure::new(
+                "protocol",
+                format!("{} images", packets.len()),
+                monitor.finished,
+            )));
         }
         wave.iter_mut().try_for_each(|wave| wave.sink().flush())?;
         Ok(Outcome {

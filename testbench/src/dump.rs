@@ -58,7 +58,15 @@ pub fn check_vcd(source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Re
     let report = |(found, (monitor, failure, _)): (&Found, (Monitor, Option<_>, _))| {
         let (failure, failure_time) = failure.unzip();
         let (scope, core, unfinished) = (found.scope.clone(), found.role.to_string(), monitor.busy());
-        ScopeReport { scope, core, cycles: monitor.cycle, images: monitor.finished, unfinished, failure, failure_time }
+        ScopeReport {
+            scope,
+            core,
+            cycles: monitor.cycle,
+            images: monitor.finished,
+            unfinished,
+            failure,
+            failure_time,
+        }
     };
     Ok(reader.found.iter().zip(watches).map(report).collect())
 }

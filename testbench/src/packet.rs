@@ -80,9 +80,10 @@ impl Packet {
         }
         let stream = match role {
             Role::Encoder => Stream::pixels(design, image.rows()),
-            Role::Decoder => {
-                Stream { bytes: design.coder().encode_with(image, table.clone())?.bytes, lanes: design.payload_bits() / 8 }
-            }
+            Role::Decoder => Stream {
+                bytes: design.coder().encode_with(image, table.clone())?.bytes,
+                lanes: design.payload_bits() / 8,
+            },
         };
         Ok(Self { width, height, table, stream, reset: None })
     }
@@ -93,7 +94,8 @@ impl Packet {
         }
         let (coder, table, stride) = (design.coder(), self.table.as_ref(), stride(self.width));
         let padded = stride.next_multiple_of(design.pixel_bits() / 8);
-        let image = |raster: Vec<u8>| Bitmap::from_raster(self.width, (raster.len() / stride) as u32, raster).ok();
+        let image =
+            |raster: Vec<u8>| Bitmap::from_raster(self.width, (raster.len() / stride) as u32, raster).ok();
         if role == Role::Encoder {
             if !self.stream.bytes.len().is_multiple_of(padded) {
                 return Ok(Expected::Untrusted(None));
@@ -107,15 +109,19 @@ impl Packet {
         if self.height == 0 {
             return Ok(Expected::Untrusted(None));
         }
-        let (mut decoder, mut source) = (Decoder::new(coder, self.width, table)?, self.stream.bytes.as_slice());
+        let (mut decoder, mut source) =
+            (Decoder::new(coder, self.width, table)?, self.stream.bytes.as_slice());
         let (mut raster, mut row) = (Vec::new(), vec![0; stride]);
-        let read = (0..self.height).try_for_each(|_| decoder.read_row(&mut source, &mut row).map(|()| raster.extend(&row)));
+        let read = (0..self.height)
+            .try_for_each(|_| decoder.read_row(&mut source, &mut row).map(|()| raster.extend(&row)));
         if read.and_then(|()| decoder.finish()).is_err() {
             return Ok(Expected::Untrusted(Some(self.height as usize * padded / (design.pixel_bits() / 8))));
         }
         let pixels = Stream::pixels(design, raster.chunks(stride));
         // The trace is the encoder's, so it holds only for a payload that the encoder would write.
-        let written = |image: &Bitmap| coder.encode_with(image, self.table.clone()).is_ok_and(|p| p.bytes == self.stream.bytes);
+        let written = |image: &Bitmap| {
+            coder.encode_with(image, self.table.clone()).is_ok_and(|p| p.bytes == self.stream.bytes)
+        };
         Ok(Expected::Exactly(pixels, image(raster).filter(written).map(Arc::new)))
     }
 }

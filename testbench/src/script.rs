@@ -69,7 +69,11 @@ impl Command {
 
 fn send(packet: &Packet) -> impl Iterator<Item = Command> {
     let entries = packet.table.iter().flat_map(|table| (0..=u16::MAX).zip(table.entries()));
-    let load = entries.map(|(keep, entry)| Command { keep, data: entry.to_bits().into(), ..Command::plain(Action::Table) });
+    let load = entries.map(|(keep, entry)| Command {
+        keep,
+        data: entry.to_bits().into(),
+        ..Command::plain(Action::Table)
+    });
     let beats = packet.stream.beats().enumerate().map(|(index, beat)| {
         // The size counts only with the first beat, and lanes only if kept, so the rest get wrong values.
         let flip = if index == 0 { 0 } else { u32::MAX };
@@ -77,7 +81,8 @@ fn send(packet: &Packet) -> impl Iterator<Item = Command> {
         let data = beat.data | u128::MAX.unbounded_shl(8 * beat.keep.count_ones());
         Command { action: Action::Beat, last: beat.last, width, height, keep: beat.keep, data }
     });
-    let pause = |(_, height)| [Command { height, ..Command::plain(Action::Pause) }, Command::plain(Action::Reset)];
+    let pause =
+        |(_, height)| [Command { height, ..Command::plain(Action::Pause) }, Command::plain(Action::Reset)];
     let drain = packet.table.iter().map(|_| Command::plain(Action::Drain));
     let beats = beats.take(packet.reset.map_or(usize::MAX, |(beats, _)| beats));
     drain.chain(load).chain(beats).chain(packet.reset.into_iter().flat_map(pause))

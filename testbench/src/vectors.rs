@@ -90,7 +90,9 @@ struct Kit<'a, 'b> {
 /// One beat a line: a digit for `tlast`, then `tkeep` and `tdata`.
 fn write_beats(sink: &mut dyn Write, stream: &Stream) -> io::Result<()> {
     let (keep_digits, data_digits) = (stream.lanes.div_ceil(4), 2 * stream.lanes);
-    stream.beats().try_for_each(|beat| writeln!(sink, "{}{:0keep_digits$x}{:0data_digits$x}", u8::from(beat.last), beat.keep, beat.data))
+    stream.beats().try_for_each(|beat| {
+        writeln!(sink, "{}{:0keep_digits$x}{:0data_digits$x}", u8::from(beat.last), beat.keep, beat.data)
+    })
 }
 
 fn write_trace(sink: &mut dyn Write, coder: &Coder, image: &Bitmap, packet: &Packet) -> io::Result<()> {
@@ -102,9 +104,20 @@ fn write_trace(sink: &mut dyn Write, coder: &Coder, image: &Bitmap, packet: &Pac
     let mut observe = |step| match step {
         _ if written.is_err() => {}
         Step::Decision { x, y, blocks, context, prediction, interval, bit, .. } => {
-            written = table.serialize((x, y, blocks, context, u8::from(prediction.mps), prediction.skew.get(), interval, u8::from(bit)));
+            written = table.serialize((
+                x,
+                y,
+                blocks,
+                context,
+                u8::from(prediction.mps),
+                prediction.skew.get(),
+                interval,
+                u8::from(bit),
+            ));
         }
-        Step::Word { x, y, raw, transitions, rank, .. } => written = table.serialize((x, y, u8::from(raw), transitions, rank)),
+        Step::Word { x, y, raw, transitions, rank, .. } => {
+            written = table.serialize((x, y, u8::from(raw), transitions, rank))
+        }
         _ => {}
     };
     trace::encode(coder, image, packet.table.as_ref(), &mut observe).map_err(io::Error::other)?;
@@ -137,22 +150,35 @@ impl Kit<'_, '_> {
             let payload = Packet::of(design, Role::Decoder, image, table)?.stream;
             let path = |file: &str| format!("{root}/{folder}/{file}");
             let streams = [&pixels.stream, &payload, &payload, &pixels.stream];
-            for (file, stream) in ["encoder_in", "encoder_out", "decoder_in", "decoder_out"].into_iter().zip(streams) {
+            for (file, stream) in
+                ["encoder_in", "encoder_out", "decoder_in", "decoder_out"].into_iter().zip(streams)
+            {
                 self.file(&path(&format!("{file}.hex")), |sink| write_beats(sink, stream))?;
             }
             self.file(&path("payload.bin"), |sink| sink.write_all(&payload.bytes))?;
             if let Some(table) = &pixels.table {
                 self.file(&path("table.bin"), |sink| sink.write_all(&table.to_bytes()))?;
-                self.file(&path("table.hex"), |sink| table.entries().iter().try_for_each(|e| writeln!(sink, "{:02x}", e.to_bits())))?;
+                self.file(&path("table.hex"), |sink| {
+                    table.entries().iter().try_for_each(|e| writeln!(sink, "{:02x}", e.to_bits()))
+                })?;
             }
             if trace {
                 self.file(&path("trace.csv"), |sink| write_trace(sink, design.coder(), image, &pixels))?;
             }
             let (width, height) = (image.width(), image.height());
             index += &format!("{folder} {width} {height}\n");
-            let (pixel_beats, payload_beats, payload_bytes) = (pixels.stream.len(), payload.len(), payload.bytes.len());
+            let (pixel_beats, payload_beats, payload_bytes) =
+                (pixels.stream.len(), payload.len(), payload.bytes.len());
             let folder = format!("{root}/{folder}");
-            entries.push(ImageEntry { name: name.clone(), folder, width, height, pixel_beats, payload_beats, payload_bytes });
+            entries.push(ImageEntry {
+                name: name.clone(),
+                folder,
+                width,
+                height,
+                pixel_beats,
+                payload_beats,
+                payload_bytes,
+            });
         }
         self.text(&format!("{root}/index.txt"), &format!("{}\n{index}", images.len()))?;
         Ok(entries)
@@ -163,9 +189,14 @@ impl Kit<'_, '_> {
         let mut text = include_str!("../harness/bench.v").to_string();
         for role in Role::BOTH {
             let ports = cores.ports(role).into_iter().filter(|port| port.direction != Direction::Probe);
-            let connect = |name: &str| if name == "clk" { ".clk(clk)".into() } else { format!(".{name}({role}_{name})") };
+            let connect = |name: &str| {
+                if name == "clk" { ".clk(clk)".into() } else { format!(".{name}({role}_{name})") }
+            };
             let connections: Vec<_> = ports.map(|port| connect(&port.name)).collect();
-            text = text.replace(&format!("@{}_PORTS@", role.to_string().to_uppercase()), &connections.join(",\n        "));
+            text = text.replace(
+                &format!("@{}_PORTS@", role.to_string().to_uppercase()),
+                &connections.join(",\n        "),
+            );
         }
         let table_entries = match design.coder() {
             Coder::Skew(config) if config.is_static() => config.template().contexts(),
@@ -177,7 +208,10 @@ impl Kit<'_, '_> {
             ("@TABLE_ENTRIES@", table_entries),
             ("@TABLE_BITS@", design.table_address_bits().unwrap_or(1)),
         ];
-        numbers.iter().fold(text, |text, (key, number)| text.replace(key, &number.to_string())).replace("@NAME@", cores.name())
+        numbers
+            .iter()
+            .fold(text, |text, (key, number)| text.replace(key, &number.to_string()))
+            .replace("@NAME@", cores.name())
     }
 
     fn cores(&mut self) -> Result<()> {

@@ -131,10 +131,14 @@ impl<const A: usize, const N: usize> Logic for Lookup<A, N> {
     /// One truth table for each bit. Tools take a `case` for a ROM, and then move registers across it.
     fn hdl(&self) -> Verilog {
         let (words, top) = (self._words.len(), address_bits(self._words.len()) - 1);
-        let mut text = String::from("    // A constant table: bit a of BITn is bit n of the value at address a.\n");
+        let mut text =
+            String::from("    // A constant table: bit a of BITn is bit n of the value at address a.\n");
         for bit in 0..N {
-            let nibble = |four: &[U<N>]| four.iter().rev().fold(0, |sum, word| sum << 1 | u32::from(word.get_bit(bit)));
-            let column: String = self._words.chunks(4).rev().filter_map(|four| char::from_digit(nibble(four), 16)).collect();
+            let nibble = |four: &[U<N>]| {
+                four.iter().rev().fold(0, |sum, word| sum << 1 | u32::from(word.get_bit(bit)))
+            };
+            let column: String =
+                self._words.chunks(4).rev().filter_map(|four| char::from_digit(nibble(four), 16)).collect();
             let _ = if column.bytes().all(|digit| digit == b'0') {
                 writeln!(text, "    assign value[{bit}] = 1'b0;")
             } else {

@@ -14,7 +14,8 @@ pub use number::U;
 pub(crate) use record::record;
 pub use rust_hdl::core::prelude::{
     Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth, TypeDescriptor,
-    TypeField, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clock, clog2, hdl_gen, logic, probe, synth, type_descriptor,
+    TypeField, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clock, clog2, hdl_gen, logic, probe,
+    synth, type_descriptor,
 };
 pub use rust_hdl::prelude::{Bits, DFF, ToBits, dff_setup};
 

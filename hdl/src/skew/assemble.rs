@@ -45,7 +45,18 @@ impl<const W: usize> Assemble<W> {
 impl<const W: usize> Logic for Assemble<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, decided, lane, partial, block, word_valid, word_fresh, word_row_end, word_last);
+        dff_setup!(
+            self,
+            clock,
+            decided,
+            lane,
+            partial,
+            block,
+            word_valid,
+            word_fresh,
+            word_row_end,
+            word_last
+        );
         self.valid.next = self.word_valid.q.val();
         self.fresh.next = self.word_fresh.q.val();
         self.row_end.next = self.word_row_end.q.val();
@@ -60,7 +71,8 @@ impl<const W: usize> Logic for Assemble<W> {
                 self.byte.next = 0xff.into();
             }
             self.reach.next = self.block.q.val() + self.decided.q.val().more_blocks;
-            self.writes.next = self.decided.q.val().valid && self.decided.q.val().bit == self.decided.q.val().colour;
+            self.writes.next =
+                self.decided.q.val().valid && self.decided.q.val().bit == self.decided.q.val().colour;
         } else if self.decided.q.val().bit {
             self.byte.next = self.partial.q.val() | self.lane.q.val();
         }

@@ -75,7 +75,8 @@ impl Logic for CodeWriter {
         self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
         self.leaving.d.next = self.aligned.q.val().digits;
         self.entry_valid.d.next = self.leaving.q.val().any() || self.flushed.q.val();
-        self.result.d.next = self.sum.q.val().get_bits::<19>(8).replace_bit(17, self.leaving.q.val().get_bit(1));
+        self.result.d.next =
+            self.sum.q.val().get_bits::<19>(8).replace_bit(17, self.leaving.q.val().get_bit(1));
 
         // The flush has added just under A. If that raised the whole bits, they are the code. If not, the
         // code is C's whole bits, and a half unless the fraction was 0.
@@ -84,11 +85,12 @@ impl Logic for CodeWriter {
         self.half.next = self.whole.q.val().get_bits::<9>(0) | 0x100;
         self.half.next = (self.half.val() >> 1) & !self.half.val();
         self.flushed.d.next = self.aligned.q.val().flush;
-        self.had_fraction.d.next =
-            (self.code.val().get_bits::<8>(16) & !self.whole.q.val()).any() || self.code.val().get_bits::<16>(0).any();
+        self.had_fraction.d.next = (self.code.val().get_bits::<8>(16) & !self.whole.q.val()).any()
+            || self.code.val().get_bits::<16>(0).any();
         self.unit_before.d.next = (self.code.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
         self.adds_half.next = self.had_fraction.q.val()
-            && self.unit_before.q.val() == (self.sum.q.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
+            && self.unit_before.q.val()
+                == (self.sum.q.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
         self.digit.next = self.sum.q.val().get_bits::<9>(16) & (self.whole.q.val().get_bits::<9>(0) | 0x100);
         if self.adds_half.val() {
             self.digit.next = self.digit.val() | self.half.val();

@@ -77,7 +77,8 @@ impl Taps {
     fn new(config: &Config, up: u32) -> Self {
         let taps = config.template().taps().iter().enumerate();
         let own = taps.filter(|(_, tap)| up > 0 && u32::from(tap.1.unsigned_abs()) == up);
-        let (starts, places) = own.map(|(index, tap)| (Fixed::new((8 + tap.0) as usize), Fixed::new(8 * index))).unzip();
+        let (starts, places) =
+            own.map(|(index, tap)| (Fixed::new((8 + tap.0) as usize), Fixed::new(8 * index))).unzip();
         Self { starts, places, ..Self::default() }
     }
 }
@@ -95,7 +96,8 @@ impl Logic for Taps {
         self.lanes.next = 0.into();
         for i in 0..self.starts.len() {
             self.lanes.next = self.lanes.val()
-                | (self.span.val().get_bits::<8>(self.starts[i].val().index()).get_bits::<128>(0) << self.places[i].val());
+                | (self.span.val().get_bits::<8>(self.starts[i].val().index()).get_bits::<128>(0)
+                    << self.places[i].val());
         }
     }
 }
@@ -167,7 +169,8 @@ impl<const W: usize> Logic for Contexts<W> {
         // Walk along the block.
         self.is_flag.next = self.items.out_data.val().flag && !self.flagged.q.val();
         self.done.next = self.lane.q.val().all()
-            || (self.items.out_data.val().row_end && self.lane.q.val() == self.size.val().last_column.get_bits::<3>(0));
+            || (self.items.out_data.val().row_end
+                && self.lane.q.val() == self.size.val().last_column.get_bits::<3>(0));
         if self.is_flag.val() {
             self.done.next = !self.items.out_data.val().failed;
         }
@@ -188,7 +191,8 @@ impl<const W: usize> Logic for Contexts<W> {
         }
         if self.is_flag.val() {
             self.base.next = self.scramble.val()
-                ^ (self.more_blocks.val().get_bits::<16>(0) << 1).replace_bit(8, self.items.out_data.val().colour);
+                ^ (self.more_blocks.val().get_bits::<16>(0) << 1)
+                    .replace_bit(8, self.items.out_data.val().colour);
         }
 
         if self.advance.val() {

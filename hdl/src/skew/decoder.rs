@@ -80,7 +80,9 @@ impl<const W: usize> Logic for Decoder<W> {
         self.decide.next = self.advance.val() && self.issue.decoding.val().valid;
         self.settled.d.next = self.feed.settled.val();
         self.bad.d.next = !self.shell.idle.val()
-            && (self.bad.q.val() || self.feed.overrun.val() || (self.interval.outside.val() && !self.interval.owed.val()));
+            && (self.bad.q.val()
+                || self.feed.overrun.val()
+                || (self.interval.outside.val() && !self.interval.owed.val()));
 
         self.context.idle.next = self.shell.idle.val();
         self.context.size.next = self.shell.size.val();

@@ -58,7 +58,10 @@ impl<const W: usize> Encoder<W> {
             context: Contexts::new(config, max_width, false),
             complete: Complete::new(config),
             filler: Filler::new(config),
-            memories: memories(config).into_iter().map(|size| Memory::new(size, config.is_static())).collect(),
+            memories: memories(config)
+                .into_iter()
+                .map(|size| Memory::new(size, config.is_static()))
+                .collect(),
             estimator: Estimator::new(config),
             // The memory's, the interval's and the code register's latencies, and the flush.
             queue: Fifo::new(4 + 2 + 3 + 1),
@@ -156,7 +159,8 @@ impl<const W: usize> Logic for Encoder<W> {
         self.events.forward_far.next = self.memories[0].forwards_far.val();
         self.events.carry.next = self.guard.carries.val();
         self.events.stuffing.next = self.guard.stuffs.val();
-        self.events.front_stall.next = self.shell.in_valid.val() && !self.context.in_ready.val() && !self.shell.idle.val();
+        self.events.front_stall.next =
+            self.shell.in_valid.val() && !self.context.in_ready.val() && !self.shell.idle.val();
         self.events.coder_stall.next = self.context.decision.val().valid && !self.queue.room.val();
         self.events.back_stall.next = self.guard.out_valid.val() && !self.shell.out_ready.val();
         self.probe.next.events = self.events.bits.val();

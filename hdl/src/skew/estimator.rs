@@ -73,7 +73,9 @@ pub struct Estimator {
 
 impl Estimator {
     pub fn new(config: &Config) -> Self {
-        let table = |next: [u8; 16], step: [u8; 16]| Lookup::new(|at| u128::from(next[at]) << 8 | u128::from(step[at]));
+        let table = |next: [u8; 16], step: [u8; 16]| {
+            Lookup::new(|at| u128::from(next[at]) << 8 | u128::from(step[at]))
+        };
         Self {
             inheriting: Fixed::new(matches!(config.model(), Model::Inheriting(_))),
             inherited: Fixed::new(usize::from(INHERITED_CONFIDENCE) << 8),
@@ -115,8 +117,9 @@ impl Logic for Estimator {
         }
         self.after[0].next = self.state.val();
         if self.dither.threshold.val() >= self.state.val().get_bits::<8>(0) {
-            self.after[0].next = ((self.rises.value.val().get_bits::<13>(0) & 0xf00) | self.moved.val().get_bits::<13>(0))
-                .replace_bit(12, self.mps.val());
+            self.after[0].next = ((self.rises.value.val().get_bits::<13>(0) & 0xf00)
+                | self.moved.val().get_bits::<13>(0))
+            .replace_bit(12, self.mps.val());
         }
 
         // A level that falls below zero comes up again, halved, for the other symbol.
@@ -125,7 +128,8 @@ impl Logic for Estimator {
         if self.moved.val().get_bit(8) {
             self.after[1].next = (!self.moved.val()).get_bits::<5>(1).get_bits::<13>(0);
         }
-        self.after[1].next = ((self.after[1].val() & 0xff) | (self.falls.value.val().get_bits::<13>(0) & 0xf00))
+        self.after[1].next = ((self.after[1].val() & 0xff)
+            | (self.falls.value.val().get_bits::<13>(0) & 0xf00))
             .replace_bit(12, self.mps.val() != self.moved.val().get_bit(8));
 
         for lps in 0..2 {

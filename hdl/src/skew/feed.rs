@@ -71,7 +71,8 @@ impl Logic for Feed {
     fn update(&mut self) {
         dff_setup!(self, clock, current, second, third, third_valid, ended, priming, position, spares);
         self.passed.next = self.position.q.val().get_bit(3);
-        self.valid.next = !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
+        self.valid.next =
+            !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
         self.shift.next = self.third_valid.q.val() && (self.passed.val() || self.priming.q.val().get_bit(0));
         self.unstuffs.next = self.shift.val() && self.passed.val() && self.second.q.val().stuffed;
         self.settled.next = !self.passed.val() && !self.owed.val();
@@ -80,14 +81,17 @@ impl Logic for Feed {
 
         self.first.next = self.current.q.val().bits;
         self.following.next = self.second.q.val();
-        self.offset.next = self.position.q.val().get_bits::<3>(0) + (self.passed.val() && self.second.q.val().stuffed);
+        self.offset.next =
+            self.position.q.val().get_bits::<3>(0) + (self.passed.val() && self.second.q.val().stuffed);
         if self.passed.val() {
             self.first.next = self.second.q.val().bits;
             self.following.next = self.third.q.val();
         }
-        self.pair.next = (self.first.val().get_bits::<15>(0) << 7) | self.following.val().bits.get_bits::<15>(1);
+        self.pair.next =
+            (self.first.val().get_bits::<15>(0) << 7) | self.following.val().bits.get_bits::<15>(1);
         if self.following.val().stuffed {
-            self.pair.next = (self.first.val().get_bits::<15>(0) << 7) | (self.following.val().bits.get_bits::<15>(0) & 0x7f);
+            self.pair.next = (self.first.val().get_bits::<15>(0) << 7)
+                | (self.following.val().bits.get_bits::<15>(0) & 0x7f);
         }
         self.bits.next = (self.pair.val() << self.offset.val()).get_bits::<7>(8);
 

@@ -51,8 +51,10 @@ impl Logic for Stuffer {
         dff_setup!(self, clock, phase, second, ending, held, holding, ones, finished, rest, rest_bits);
         self.byte.next = self.held.q.val();
         self.last.next = self.finished.q.val();
-        self.out_valid.next = self.phase.q.val() == Phase::Emit && (self.holding.q.val() || self.finished.q.val());
-        self.in_ready.next = self.phase.q.val() == Phase::Take && (self.second.q.val() || !self.entry.val().get_bit(17));
+        self.out_valid.next =
+            self.phase.q.val() == Phase::Emit && (self.holding.q.val() || self.finished.q.val());
+        self.in_ready.next =
+            self.phase.q.val() == Phase::Take && (self.second.q.val() || !self.entry.val().get_bit(17));
         self.carries.next = self.phase.q.val() == Phase::Absorb && self.rest.q.val().get_bit(15);
         self.stuffs.next = self.out_valid.val() && self.ones.q.val();
         self.overflow.next = self.out_valid.val() && self.rest.q.val().get_bit(15) && !self.ones.q.val();
@@ -79,9 +81,10 @@ impl Logic for Stuffer {
             }
             Phase::Absorb => {
                 self.held.d.next = self.held.q.val() + self.absorbs.val();
-                self.ones.d.next =
-                    self.held.q.val().get_bits::<7>(1).all() && (self.held.q.val().get_bit(0) || self.rest.q.val().get_bit(15));
-                self.rest.d.next = self.rest.q.val().replace_bit(15, self.rest.q.val().get_bit(15) && !self.absorbs.val());
+                self.ones.d.next = self.held.q.val().get_bits::<7>(1).all()
+                    && (self.held.q.val().get_bit(0) || self.rest.q.val().get_bit(15));
+                self.rest.d.next =
+                    self.rest.q.val().replace_bit(15, self.rest.q.val().get_bit(15) && !self.absorbs.val());
                 self.finished.d.next =
                     !self.rest_bits.q.val().any() && (self.absorbs.val() || !self.rest.q.val().get_bit(15));
                 self.phase.d.next = Phase::Emit;

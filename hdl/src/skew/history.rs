@@ -19,8 +19,9 @@ pub struct History {
 impl Logic for History {
     #[hdl_gen]
     fn update(&mut self) {
-        self.fails.next =
-            self.decision.val().valid && self.decision.val().flag && self.bit.val() != self.decision.val().colour;
+        self.fails.next = self.decision.val().valid
+            && self.decision.val().flag
+            && self.bit.val() != self.decision.val().colour;
         self.after.next = (self.before.val() << 1) | self.bit.val();
         if !self.decision.val().valid || self.fails.val() {
             self.after.next = self.before.val();
@@ -47,7 +48,8 @@ pub struct Complete {
 impl Complete {
     pub fn new(config: &Config) -> Self {
         let own = config.template().taps().iter().enumerate().filter(|(_, tap)| tap.1 == 0);
-        let (sources, places) = own.map(|(index, tap)| (Fixed::new((-tap.0 - 1) as usize), Fixed::new(index))).unzip();
+        let (sources, places) =
+            own.map(|(index, tap)| (Fixed::new((-tap.0 - 1) as usize), Fixed::new(index))).unzip();
         let failed_base = Fixed::new((SCRAMBLE as usize ^ 1 << 9) & (config.template().contexts() - 1));
         Self { failed_base, sources, places, ..Self::default() }
     }
@@ -58,16 +60,16 @@ impl Logic for Complete {
     fn update(&mut self) {
         self.context.next = self.decision.val().base;
         if self.decision.val().failed {
-            self.context.next =
-                self.failed_base.val() ^ self.history.val().get_bits::<16>(0).replace_bit(8, self.decision.val().colour);
+            self.context.next = self.failed_base.val()
+                ^ self.history.val().get_bits::<16>(0).replace_bit(8, self.decision.val().colour);
         } else if self.decision.val().flag {
             self.context.next = self.context.val().replace_bit(0, self.history.val().get_bit(0));
         } else {
             for i in 0..self.places.len() {
-                self.context.next = self
-                    .context
-                    .val()
-                    .replace_bit(self.places[i].val().index(), self.history.val().get_bit(self.sources[i].val().index()));
+                self.context.next = self.context.val().replace_bit(
+                    self.places[i].val().index(),
+                    self.history.val().get_bit(self.sources[i].val().index()),
+                );
             }
         }
     }

@@ -174,8 +174,9 @@ impl Logic for DecodingInterval {
         self.exact.next = (((self.gap.val().get_bits::<20>(0) << 1) | true)
             + ((self.divide.lps_size.val().get_bits::<20>(0) << 1) | self.divide.inexact.val()))
         .get_bits::<19>(1);
-        self.even.next = ((self.gap.val() | true) + (self.divide.lps_size.val().get_bits::<19>(0) | self.divide.inexact.val()))
-            .replace_bit(0, self.gap.val().get_bit(0));
+        self.even.next = ((self.gap.val() | true)
+            + (self.divide.lps_size.val().get_bits::<19>(0) | self.divide.inexact.val()))
+        .replace_bit(0, self.gap.val().get_bit(0));
         self.excess.next = self.exact.val();
         if self.divide.normal.val() {
             self.excess.next = self.even.val();
@@ -200,7 +201,8 @@ impl Logic for DecodingInterval {
         }
         self.code.d.next = self.unless_lps.val();
         if self.decide.val() && self.lps.val() {
-            self.code.d.next = (((self.excess.val().get_bits::<25>(0) << 7) | self.bits.val().get_bits::<25>(0))
+            self.code.d.next = (((self.excess.val().get_bits::<25>(0) << 7)
+                | self.bits.val().get_bits::<25>(0))
                 << self.lps_bits.val())
             .get_bits::<18>(7);
             self.debt.d.next = self.lps_debt.val().get_bits::<5>(0);

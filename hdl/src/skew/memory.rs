@@ -66,9 +66,11 @@ impl Logic for Memory {
         self.matches[0].clock.next = self.clock.val();
         self.matches[0].d.next = self.same.val();
         self.matches[1].clock.next = self.clock.val();
-        self.matches[1].d.next = self.matches[0].q.val().replace_bit(2, self.matches[0].q.val().get_bits::<2>(2).any());
+        self.matches[1].d.next =
+            self.matches[0].q.val().replace_bit(2, self.matches[0].q.val().get_bits::<2>(2).any());
         self.forwards_near.next = self.writes.q.val().get_bit(2) && self.matches[1].q.val().get_bit(0);
-        self.forwards_far.next = self.writes.q.val().get_bit(2) && self.matches[1].q.val().get_bits::<3>(0) == 4;
+        self.forwards_far.next =
+            self.writes.q.val().get_bit(2) && self.matches[1].q.val().get_bits::<3>(0) == 4;
 
         self.ram.read.next = true;
         self.ram.read_address.next = self.stages[0].q.val();

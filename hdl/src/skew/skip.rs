@@ -89,8 +89,8 @@ impl<const W: usize> Logic for Skip<W> {
         self.work.next.valid = self.front.q.val().valid;
         self.work.next.block = self.block.q.val();
         self.work.next.run = self.front_skippable.q.val() >> self.block.q.val();
-        self.work.next.flag =
-            (self.front_skippable.q.val() & !(self.front_skippable.q.val() << 1)).get_bit(self.block.q.val().index());
+        self.work.next.flag = (self.front_skippable.q.val() & !(self.front_skippable.q.val() << 1))
+            .get_bit(self.block.q.val().index());
         self.work.next.failed = self.front_failed.q.val().get_bit(self.block.q.val().index());
         self.work.next.word_end = self.final_work.q.val();
         self.work.next.row_end = self.final_work.q.val() && self.front.q.val().row_end;
@@ -128,7 +128,8 @@ impl<const W: usize> Logic for Skip<W> {
                     );
                 } else {
                     self.seen.next = self.uniform.val().get_bit(b)
-                        && self.above[row].val().get_bits::<8>(8 * b) == self.above[0].val().get_bits::<8>(8 * b);
+                        && self.above[row].val().get_bits::<8>(8 * b)
+                            == self.above[0].val().get_bits::<8>(8 * b);
                 }
                 self.uniform.next = self.uniform.val().replace_bit(b, self.seen.val());
             }
@@ -142,12 +143,12 @@ impl<const W: usize> Logic for Skip<W> {
         if self.encodes.val() {
             self.failed.next = self.differs.q.val() & self.skippable.q.val();
             for _step in 0..7 {
-                self.failed.next =
-                    (self.failed.val() | (self.failed.val() << 1) | (self.failed.val() >> 1)) & self.skippable.q.val();
+                self.failed.next = (self.failed.val() | (self.failed.val() << 1) | (self.failed.val() >> 1))
+                    & self.skippable.q.val();
             }
         }
-        self.starts.next =
-            (self.failed.val() | !(self.skippable.q.val() & (self.skippable.q.val() << 1))) & self.all_blocks.val();
+        self.starts.next = (self.failed.val() | !(self.skippable.q.val() & (self.skippable.q.val() << 1)))
+            & self.all_blocks.val();
         if self.middle_place.val().row_end {
             self.starts.next = self.starts.val() & self.tail_blocks.q.val();
         }
@@ -157,7 +158,8 @@ impl<const W: usize> Logic for Skip<W> {
         self.later.next = 0.into();
         self.seen.next = false;
         for b in 1..(W / 8) {
-            self.later.next = self.later.val().replace_bit(b, self.rest.q.val().get_bit(b) && self.seen.val());
+            self.later.next =
+                self.later.val().replace_bit(b, self.rest.q.val().get_bit(b) && self.seen.val());
             if !self.seen.val() {
                 self.lowest.next = b.into();
             }

@@ -119,7 +119,8 @@ pub struct StateRam {
 
 impl StateRam {
     pub fn new(words: usize, is_static: bool) -> Self {
-        let (states, entries) = (only_if(!is_static, || Ram::new(words)), only_if(is_static, || Ram::new(words)));
+        let (states, entries) =
+            (only_if(!is_static, || Ram::new(words)), only_if(is_static, || Ram::new(words)));
         Self { states, entries, ..Self::default() }
     }
 }

@@ -122,12 +122,14 @@ impl<const W: usize> Logic for Packer<W> {
                 self.partial.d.next = self.rotated.q.val().bits & !self.upper.q.val();
             }
         }
-        self.beat_valid.d.next = (self.rotated.q.val().valid && self.rotated.q.val().fills) || self.flush.q.val();
+        self.beat_valid.d.next =
+            (self.rotated.q.val().valid && self.rotated.q.val().fills) || self.flush.q.val();
         // By now `position` is that of the packet's end.
         self.ending.next = self.rotated.q.val().valid && self.rotated.q.val().last;
         self.flush.d.next = self.ending.val() && self.position.q.val().any();
         self.beat_last.d.next = self.flush.q.val() || (self.ending.val() && !self.position.q.val().any());
-        self.final_keep.d.next = !(self.ones.val().get_bits::<16>(0) << 1 << ((self.position.q.val() - 1) >> 3));
+        self.final_keep.d.next =
+            !(self.ones.val().get_bits::<16>(0) << 1 << ((self.position.q.val() - 1) >> 3));
 
         self.queue.reset.next = self.idle.val();
         self.queue.in_valid.next = self.beat_valid.q.val();

@@ -60,7 +60,8 @@ impl<const N: usize> Logic for Raster<N> {
         self.last_word.next = (self.size.val().last_column >> self.word_shift.val()) & self.column_mask.val();
 
         self.inside.next = 0.into();
-        self.inside.next = !((!self.inside.val() << 1) << (self.size.val().last_column.get_bits::<6>(0) & self.pixel_mask.val()));
+        self.inside.next = !((!self.inside.val() << 1)
+            << (self.size.val().last_column.get_bits::<6>(0) & self.pixel_mask.val()));
         self.swizzle.pixels.next = self.inside.val();
         self.tail.d.next = self.swizzle.swizzled.val();
 
@@ -106,7 +107,8 @@ impl<const N: usize> Swizzle<N> {
     }
 
     fn new(distances: &[usize]) -> Self {
-        let mask = |distance| (0..N).fold(U::default(), |mask, bit| mask.replace_bit(bit, bit & distance == 0));
+        let mask =
+            |distance| (0..N).fold(U::default(), |mask, bit| mask.replace_bit(bit, bit & distance == 0));
         Self {
             distances: distances.iter().copied().map(Fixed::new).collect(),
             masks: distances.iter().copied().map(mask).map(Fixed::new).collect(),

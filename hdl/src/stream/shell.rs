@@ -81,11 +81,13 @@ impl<const I: usize, const O: usize> Logic for Shell<I, O> {
         self.source.in_data.next.keep = self.inputs.val().s_axis_tkeep;
         self.source.in_data.next.last = self.inputs.val().s_axis_tlast;
         self.source.in_data.next.user = false;
-        self.source.out_ready.next = (self.session.running.val() && self.in_ready.val()) || self.session.dropping.val();
+        self.source.out_ready.next =
+            (self.session.running.val() && self.in_ready.val()) || self.session.dropping.val();
         self.in_valid.next = self.source.out_valid.val();
         self.in_beat.next = self.source.out_data.val();
 
-        self.offered.next = (self.session.running.val() && self.out_valid.val()) || self.session.refusal.val();
+        self.offered.next =
+            (self.session.running.val() && self.out_valid.val()) || self.session.refusal.val();
         self.last.next = self.out_last.val() || self.session.refusal.val();
         self.sink.reset.next = self.inputs.val().rst;
         self.sink.close.next = false;

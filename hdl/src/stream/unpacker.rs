@@ -61,7 +61,8 @@ impl<const W: usize> Logic for Unpacker<W> {
         dff_setup!(self, clock, third_valid, ended, priming, position, cut);
         self.overrun.next = self.cut.q.val();
         self.passed.next = (self.position.q.val() & self.width.val()).any();
-        self.valid.next = !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
+        self.valid.next =
+            !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
 
         self.window.next = self.current.q.val();
         self.above.next = self.second.q.val();

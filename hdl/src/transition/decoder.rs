@@ -61,13 +61,17 @@ impl<const N: usize, const W: usize> Decoder<N, W> {
 impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, done, choice, mask, beat_valid, beat, shell, unpack, raster, parse, unrank, line, queue);
+        clock!(
+            self, clock, done, choice, mask, beat_valid, beat, shell, unpack, raster, parse, unrank, line,
+            queue
+        );
         self.shell.inputs.next = self.inputs.val();
         self.outputs.next = self.shell.outputs.val();
         self.shell.cleared.next = true;
         self.shell.abort.next = false;
-        self.shell.bad.next =
-            self.unpack.overrun.val() || self.unrank.bad.val() || (self.done.q.val() && self.parse.in_run.val());
+        self.shell.bad.next = self.unpack.overrun.val()
+            || self.unrank.bad.val()
+            || (self.done.q.val() && self.parse.in_run.val());
 
         self.unpack.idle.next = self.shell.idle.val();
         self.unpack.in_valid.next = self.shell.in_valid.val();
@@ -85,7 +89,8 @@ impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
         self.parse.wanted.next = self.queue.room.val() && !self.done.q.val();
         self.parse.wanted_last.next = self.raster.row_end.val() && self.raster.last_row.val();
         self.done.d.next = !self.shell.idle.val()
-            && (self.done.q.val() || (self.parse.step.val() && self.raster.row_end.val() && self.raster.last_row.val()));
+            && (self.done.q.val()
+                || (self.parse.step.val() && self.raster.row_end.val() && self.raster.last_row.val()));
         self.unrank.idle.next = self.shell.idle.val();
         self.unrank.ranked.next = self.parse.ranked.val();
 
@@ -116,7 +121,8 @@ impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
 
         self.watch.ranked.next = self.parse.ranked.val();
         self.watch.front_stall.next = self.shell.in_valid.val() && !self.unpack.in_ready.val();
-        self.watch.coder_stall.next = !self.parse.step.val() && self.parse.ranked.val().valid && !self.done.q.val();
+        self.watch.coder_stall.next =
+            !self.parse.step.val() && self.parse.ranked.val().valid && !self.done.q.val();
         self.watch.back_stall.next = self.queue.out_valid.val() && !self.shell.out_ready.val();
         self.probe.next = self.watch.probes.val();
     }

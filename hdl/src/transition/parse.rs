@@ -49,14 +49,18 @@ impl Head {
         let prefix = |address: usize| {
             let prefix = codes[address >> 6].read(address as u64);
             let (body_bits, number, flags) = match prefix.symbol {
-                Symbol::Word { raw, transitions } => (words.rank_bits(transitions), transitions, u32::from(raw)),
+                Symbol::Word { raw, transitions } => {
+                    (words.rank_bits(transitions), transitions, u32::from(raw))
+                }
                 Symbol::Run { class } => (class, class, 2),
                 Symbol::Escape => (0, 0, 4),
             };
             (flags << 14 | number << 10 | prefix.bits << 7 | (prefix.bits + body_bits)).into()
         };
         let length = |head: u32| {
-            Lookup::partial(words.count_bits() as usize, |count| (head + words.rank_bits(count as u32)).into())
+            Lookup::partial(words.count_bits() as usize, |count| {
+                (head + words.rank_bits(count as u32)).into()
+            })
         };
         Self {
             plain: Fixed::new(config.is_plain()),

@@ -107,7 +107,10 @@ impl<const N: usize> Logic for Rises<N> {
         for i in 0..self.bytes.len() {
             self.pairs.next = 0.into();
             for pair in 0..4 {
-                self.pairs.next = self.pairs.val().replace_bit(pair, self.edges.val().get_bits::<2>(8 * i + 2 * pair).any());
+                self.pairs.next = self
+                    .pairs
+                    .val()
+                    .replace_bit(pair, self.edges.val().get_bits::<2>(8 * i + 2 * pair).any());
             }
             self.tables[i].address.next = self.pairs.val();
             self.bytes[i].clock.next = self.clock.val();

@@ -83,7 +83,10 @@ impl<const N: usize, const W: usize> Tokens<N, W> {
 
     pub fn new(config: &Config) -> Self {
         let (codes, words) = (Code::both(), config.words());
-        let word = |address: usize| Symbol::Word { raw: address & 16 != 0, transitions: DIRECT.min(address as u32 & 15) };
+        let word = |address: usize| Symbol::Word {
+            raw: address & 16 != 0,
+            transitions: DIRECT.min(address as u32 & 15),
+        };
         Self {
             plain: Fixed::new(config.is_plain()),
             direct: Fixed::new(DIRECT as usize),
@@ -108,11 +111,13 @@ impl<const N: usize, const W: usize> Logic for Tokens<N, W> {
         self.last.next = self.token_last.q.val();
 
         // Gather runs.
-        self.repeats.next = !self.ranked.val().raw && self.ranked.val().transitions == 0 && !self.held.q.val().dense;
-        self.continues.next = self.held.q.val().is_run && self.held.q.val().run != self.max_run.val() && self.repeats.val();
+        self.repeats.next =
+            !self.ranked.val().raw && self.ranked.val().transitions == 0 && !self.held.q.val().dense;
+        self.continues.next =
+            self.held.q.val().is_run && self.held.q.val().run != self.max_run.val() && self.repeats.val();
         self.content.d.next = self.held.q.val();
-        self.content.d.next.valid =
-            self.held.q.val().valid && (self.held.q.val().last || (self.ranked.val().valid && !self.continues.val()));
+        self.content.d.next.valid = self.held.q.val().valid
+            && (self.held.q.val().last || (self.ranked.val().valid && !self.continues.val()));
         if self.ranked.val().valid {
             self.held.d.next.valid = true;
             self.held.d.next.last = self.ranked.val().last;
@@ -165,7 +170,8 @@ impl<const N: usize, const W: usize> Logic for Tokens<N, W> {
             if self.content.q.val().dense && self.content.q.val().after_run == (after == 1) {
                 self.parts.d.next.head = (self.field.val() << self.escapes[after].val().get_bits::<3>(6))
                     | self.escapes[after].val().get_bits::<6>(0).get_bits::<14>(0);
-                self.parts.d.next.head_bits = self.field_bits.val() + self.escapes[after].val().get_bits::<4>(6);
+                self.parts.d.next.head_bits =
+                    self.field_bits.val() + self.escapes[after].val().get_bits::<4>(6);
             }
         }
         if self.plain.val() || self.content.q.val().after_dense {

@@ -87,7 +87,9 @@ impl<const N: usize> Unrank<N> {
         };
         Self {
             rank_mask: Fixed::new(widest(N)),
-            group_sizes: Lookup::partial(address_bits(N + 1), |count| Words::binomial(N as u32, count as u32).into()),
+            group_sizes: Lookup::partial(address_bits(N + 1), |count| {
+                Words::binomial(N as u32, count as u32).into()
+            }),
             stages: (0..N).rev().map(stage).collect(),
             ..Self::default()
         }

@@ -4,8 +4,6 @@ use super::record::{Fields, put_number};
 use crate::planes::{Depth, Transform};
 use crate::{Error, MAX_PIXELS, Result, check_size, stride};
 
-const TRANSFORMS: [Transform; 3] = [Transform::Gray, Transform::Binary, Transform::Difference];
-
 /// A page's size and depth, within the limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Page {
@@ -81,7 +79,7 @@ impl Page {
         let depth = match kind {
             0 => Depth::Bilevel,
             1 => Depth::BlackAndWhite { maxval: maxval()? },
-            2..5 => Depth::Grey { maxval: maxval()?, transform: TRANSFORMS[usize::from(kind) - 2] },
+            2..5 => Depth::Grey { maxval: maxval()?, transform: Transform::ALL[usize::from(kind) - 2] },
             _ => return Err(Error::Damaged("a page's depth is unknown")),
         };
         fields.end()?;

@@ -101,7 +101,7 @@ impl<R: Read> Reader<R> {
 
     /// Checks every stored byte without decoding, and lists the pages. It needs no bank.
     pub fn summarise(mut self) -> Result<Vec<PageSummary>> {
-        let banked = matches!(&self.coder, Coder::Skew(config) if matches!(config.model(), Model::Bank(_)));
+        let banked = self.coder.bank().is_some();
         let mut summaries = Vec::new();
         while let Some((page, stripe_rows, tables)) = self.next_page()? {
             let stripes = page.height().div_ceil(stripe_rows);

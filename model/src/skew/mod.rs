@@ -22,6 +22,6 @@ mod template;
 
 pub use config::{Config, Model};
 pub(crate) use counts::Counts;
-pub(crate) use rows::{RowDecoder, RowEncoder};
+pub(crate) use rows::{RowDecoder, RowEncoder, coded_pixels};
 pub use table::{Bank, Prediction, Skew, Table};
 pub use template::Template;

@@ -123,7 +123,9 @@ impl Graph {
 
     pub fn reduce(&mut self, a: Id, all: bool) -> Id {
         match self.value(a) {
-            Some(value) => self.constant(if all { value == ones(self.width(a)) } else { value != 0 }.into(), 1),
+            Some(value) => {
+                self.constant(if all { value == ones(self.width(a)) } else { value != 0 }.into(), 1)
+            }
             None if self.width(a) == 1 => a,
             None => self.add(if all { Node::All(a) } else { Node::Any(a) }, 1),
         }
@@ -196,7 +198,8 @@ impl Graph {
     }
 
     pub fn concat(&mut self, parts: &[Id]) -> Id {
-        let flat = |&part: &Id| if let Node::Concat(inner) = self.node(part) { inner.clone() } else { vec![part] };
+        let flat =
+            |&part: &Id| if let Node::Concat(inner) = self.node(part) { inner.clone() } else { vec![part] };
         let flat: Vec<_> = parts.iter().flat_map(flat).filter(|&part| self.width(part) > 0).collect();
         let mut merged: Vec<Id> = Vec::new();
         for part in flat {

@@ -58,12 +58,15 @@ pub fn emit(top: &dyn Block, name: &str, ports: &[Port]) -> Result<Module> {
         if *block != 0 || *kind != rust_hdl::core::atom::AtomKind::InputParameter {
             continue;
         }
-        let (full, kept) = (*width, ports.iter().find(|port| port.path == *path).map_or(0, |port| port.width));
+        let (full, kept) =
+            (*width, ports.iter().find(|port| port.path == *path).map_or(0, |port| port.width));
         if kept < full {
             netlist.nets.push(Net { path: String::new(), width: kept, kind: *kind, block: 0, driver: None });
             let pin = netlist.read(netlist.nets.len() - 1);
             netlist.nets[index].driver = Some(netlist.graph.slice(pin, 0, full));
         }
     }
-    resolve::Resolver::new(&mut netlist).and_then(|resolver| print::module(resolver, name, ports)).map_err(Error::Circuit)
+    resolve::Resolver::new(&mut netlist)
+        .and_then(|resolver| print::module(resolver, name, ports))
+        .map_err(Error::Circuit)
 }

@@ -105,7 +105,12 @@ impl Netlist {
 impl Probe for Netlist {
     fn visit_start_scope(&mut self, name: &str, _: &dyn Block) {
         let path = join(self.open.last().map_or("", |parent| &parent.path), name);
-        self.open.push(Open { path: path.clone(), block: self.blocks.len(), names: Names::new(), own: Vec::new() });
+        self.open.push(Open {
+            path: path.clone(),
+            block: self.blocks.len(),
+            names: Names::new(),
+            own: Vec::new(),
+        });
         self.blocks.push(path);
     }
 
@@ -113,7 +118,9 @@ impl Probe for Netlist {
         let Some(mut open) = self.open.pop() else { return };
         let path = join(&open.path, name);
         let fields = match atom.descriptor().kind {
-            TypeKind::Composite(fields) => fields.iter().map(|f| (join(&path, &f.fieldname), f.kind.kind.clone())).collect(),
+            TypeKind::Composite(fields) => {
+                fields.iter().map(|f| (join(&path, &f.fieldname), f.kind.kind.clone())).collect()
+            }
             kind => vec![(path, kind)],
         };
         for (path, kind) in fields {

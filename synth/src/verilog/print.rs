@@ -47,11 +47,13 @@ impl Printer<'_> {
     fn declare(&mut self, keyword: &str, path: &str, width: usize, block: usize) -> String {
         // The prefix keeps the top block's own names apart from ports and keywords.
         let stem = format!("{}{}", if block == 0 { "core_" } else { "" }, path.replace('.', "_"));
-        let mut candidates = std::iter::once(stem.clone()).chain((1..).map(|count| format!("{stem}_{count}")));
+        let mut candidates =
+            std::iter::once(stem.clone()).chain((1..).map(|count| format!("{stem}_{count}")));
         let name = candidates.find(|name| !self.declared.contains_key(name)).unwrap_or_default();
         self.declared.insert(name.clone(), (width, 0));
         self.paths.insert(name.clone(), path.into());
-        let _ = writeln!(self.declarations.entry(block).or_default(), "    {keyword} {}{name};", range(width));
+        let _ =
+            writeln!(self.declarations.entry(block).or_default(), "    {keyword} {}{name};", range(width));
         name
     }
 
@@ -85,7 +87,11 @@ impl Printer<'_> {
         match text {
             Some(text) if trivial => text,
             Some(text) if text.len() <= LONGEST_INLINE => {
-                if nested && !matches!(node, Node::Concat(_)) { format!("({text})") } else { text }
+                if nested && !matches!(node, Node::Concat(_)) {
+                    format!("({text})")
+                } else {
+                    text
+                }
             }
             text => {
                 let name = self.wire(id, near, text);
@@ -103,7 +109,8 @@ impl Printer<'_> {
             self.mark(&name, ones(width) << low);
             return part(&name, low, width);
         }
-        let mut operands: Vec<_> = node.operands().into_iter().map(|operand| self.text(operand, near, true)).collect();
+        let mut operands: Vec<_> =
+            node.operands().into_iter().map(|operand| self.text(operand, near, true)).collect();
         match node {
             Node::Const(value) if width == 1 => format!("1'b{value}"),
             Node::Const(value) => format!("{width}'h{value:x}"),
@@ -114,7 +121,10 @@ impl Printer<'_> {
             Node::Mux(..) => format!("{} ? {} : {}", operands[0], operands[1], operands[2]),
             Node::Concat(_) => {
                 operands.reverse();
-                format!("{{{}}}", operands.chunks(4).map(|some| some.join(", ")).collect::<Vec<_>>().join(",\n        "))
+                format!(
+                    "{{{}}}",
+                    operands.chunks(4).map(|some| some.join(", ")).collect::<Vec<_>>().join(",\n        ")
+                )
             }
             Node::Binary(op, ..) => operands.join(match op {
                 Op::Add => " + ",
@@ -133,9 +143,11 @@ impl Printer<'_> {
     /// Counts uses from `roots` back, and returns the registers and primitives that they depend on.
     fn survey(&mut self, mut roots: Vec<Id>) -> Result<(Vec<usize>, Vec<usize>), String> {
         let netlist = &self.resolver.netlist;
-        let by_q: HashMap<_, _> = netlist.registers.iter().enumerate().map(|(index, r)| (r.q, index)).collect();
+        let by_q: HashMap<_, _> =
+            netlist.registers.iter().enumerate().map(|(index, r)| (r.q, index)).collect();
         let ports = netlist.primitives.iter().enumerate();
-        let by_port: HashMap<_, _> = ports.flat_map(|(index, p)| p.ports.iter().map(move |port| (port.1, index))).collect();
+        let by_port: HashMap<_, _> =
+            ports.flat_map(|(index, p)| p.ports.iter().map(move |port| (port.1, index))).collect();
         let (mut registers, mut primitives) = (Vec::new(), Vec::new());
         while let Some(id) = roots.pop() {
             let uses = self.uses.entry(id).or_default();
@@ -150,7 +162,9 @@ impl Printer<'_> {
                     registers.push(by_q[&net]);
                     vec![netlist.registers[by_q[&net]].d, netlist.registers[by_q[&net]].clock]
                 }
-                Node::Net(net) if netlist.nets[net].kind == AtomKind::OutputParameter && by_port.contains_key(&net) => {
+                Node::Net(net)
+                    if netlist.nets[net].kind == AtomKind::OutputParameter && by_port.contains_key(&net) =>
+                {
                     primitives.push(by_port[&net]);
                     netlist.primitives[by_port[&net]].ports.iter().map(|port| port.1).collect()
                 }
@@ -177,7 +191,11 @@ impl Printer<'_> {
             let id = self.resolver.net(net)?;
             let net = &self.resolver.netlist.nets[net];
             let output = net.kind == AtomKind::OutputParameter;
-            list.push(format!("    {} wire {}{port}", if output { "output" } else { "input " }, range(net.width)));
+            list.push(format!(
+                "    {} wire {}{port}",
+                if output { "output" } else { "input " },
+                range(net.width)
+            ));
             let text = if output { self.names[&id].clone() } else { self.text(id, (&path, block), false) };
             connections.push(format!("        .{port}({text})"));
         }
@@ -186,7 +204,8 @@ impl Printer<'_> {
             self.inner.push(text);
             self.inner.len() - 1
         });
-        let (module, name) = (inner_name(self.top, &self.inner, number), format!("u_{}", path.replace('.', "_")));
+        let (module, name) =
+            (inner_name(self.top, &self.inner, number), format!("u_{}", path.replace('.', "_")));
         let logic = &mut self.sections.entry(block).or_default().logic;
         let _ = writeln!(logic, "    {module} {name} (\n{}\n    );", connections.join(",\n"));
         self.paths.insert(name, path);
@@ -210,21 +229,29 @@ impl Printer<'_> {
 }
 
 fn inner_name(top: &str, inner: &[String], number: usize) -> String {
-    let kind = [("write_data", "ram"), ("clock", "rom")].into_iter().find(|(port, _)| inner[number].contains(port));
+    let kind =
+        [("write_data", "ram"), ("clock", "rom")].into_iter().find(|(port, _)| inner[number].contains(port));
     format!("{top}_{}{number}", kind.map_or("table", |(_, kind)| kind))
 }
 
 pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, String> {
     let (uses, signals, names, declared, paths, declarations, sections, inner) = Default::default();
-    let mut printer = Printer { resolver, top, uses, signals, names, declared, paths, declarations, sections, inner };
+    let mut printer =
+        Printer { resolver, top, uses, signals, names, declared, paths, declarations, sections, inner };
     let mut results = Vec::new();
     for port in ports {
-        let net = printer.resolver.netlist.find(&port.path).ok_or_else(|| format!("`{}` is no signal", port.path))?;
+        let net = printer
+            .resolver
+            .netlist
+            .find(&port.path)
+            .ok_or_else(|| format!("`{}` is no signal", port.path))?;
         let whole = printer.resolver.net(net)?;
         let read = if port.direction == Direction::Output { u128::MAX } else { 0 };
         printer.declared.insert(port.name.clone(), (port.width, read));
         match (port.direction, printer.resolver.netlist.graph.node(whole)) {
-            (Direction::Input, Node::Concat(parts)) => drop(printer.names.insert(parts[0], port.name.clone())),
+            (Direction::Input, Node::Concat(parts)) => {
+                drop(printer.names.insert(parts[0], port.name.clone()))
+            }
             (Direction::Input, _) => drop(printer.names.insert(whole, port.name.clone())),
             _ => results.push((port, printer.resolver.netlist.graph.slice(whole, 0, port.width))),
         }
@@ -240,7 +267,8 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
     for &index in &primitives {
         let primitive = &printer.resolver.netlist.primitives[index];
         let (block, Some(&(_, net))) = (primitive.block, primitive.ports.last()) else { continue };
-        let (path, width) = (printer.resolver.netlist.nets[net].path.clone(), printer.resolver.netlist.nets[net].width);
+        let (path, width) =
+            (printer.resolver.netlist.nets[net].path.clone(), printer.resolver.netlist.nets[net].width);
         let name = printer.declare("wire", &path, width, block);
         printer.names.insert(printer.resolver.net(net)?, name);
     }
@@ -261,11 +289,17 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
     let mut clocks = HashSet::new();
     for index in registers {
         let register = &printer.resolver.netlist.registers[index];
-        let (path, block, clock, d, q) = (register.path.clone(), register.block, register.clock, register.d, register.q);
-        let (clock, d, q) = (printer.resolver.net(clock)?, printer.resolver.net(d)?, printer.resolver.net(q)?);
+        let (path, block, clock, d, q) =
+            (register.path.clone(), register.block, register.clock, register.d, register.q);
+        let (clock, d, q) =
+            (printer.resolver.net(clock)?, printer.resolver.net(d)?, printer.resolver.net(q)?);
         clocks.insert(printer.text(clock, (&path, block), false));
         let next = printer.text(d, (&path, block), false);
-        let _ = writeln!(printer.sections.entry(block).or_default().registers, "        {} <= {next};", printer.names[&q]);
+        let _ = writeln!(
+            printer.sections.entry(block).or_default().registers,
+            "        {} <= {next};",
+            printer.names[&q]
+        );
     }
     if clocks.iter().any(|clock| clock != "clk") {
         return Err("a register has a clock other than `clk`".into());
@@ -273,7 +307,11 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
     primitives.into_iter().try_for_each(|index| printer.instance(index))?;
     let mut tail = String::new();
     for (port, id) in results {
-        let start = if port.direction == Direction::Probe { format!("wire {}", range(port.width)) } else { "assign ".into() };
+        let start = if port.direction == Direction::Probe {
+            format!("wire {}", range(port.width))
+        } else {
+            "assign ".into()
+        };
         let _ = writeln!(tail, "    {start}{} = {};", port.name, printer.text(id, (&port.name, 0), false));
     }
     Ok(Module { text: assemble(&printer, ports, &tail), paths: printer.paths })
@@ -298,7 +336,10 @@ fn assemble(printer: &Printer, ports: &[Port], tail: &str) -> String {
         }
     }
     let unused: String = printer.unused().iter().map(|part| format!(",\n        {part}")).collect();
-    let _ = write!(text, "\n    // ---- outputs ----\n{tail}\n    // Bits that this configuration has no use for.\n");
+    let _ = write!(
+        text,
+        "\n    // ---- outputs ----\n{tail}\n    // Bits that this configuration has no use for.\n"
+    );
     let _ = write!(text, "    wire unused = &{{1'b0{unused}}};\nendmodule\n");
     if !printer.inner.is_empty() {
         text += "\n// A core is one file, so these modules cannot have files of their own names.\n";

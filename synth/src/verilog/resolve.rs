@@ -19,7 +19,8 @@ impl<'a> Resolver<'a> {
     pub fn new(netlist: &'a mut Netlist) -> Result<Self, String> {
         let zero = netlist.registers.iter().map(|register| register.q).collect();
         let mut resolver = Self { netlist, zero, done: HashMap::new() };
-        let mut suspects: Vec<_> = resolver.netlist.registers.iter().map(|register| (register.d, register.q)).collect();
+        let mut suspects: Vec<_> =
+            resolver.netlist.registers.iter().map(|register| (register.d, register.q)).collect();
         loop {
             let mut still = Vec::new();
             for &(d, q) in &suspects {
@@ -55,9 +56,13 @@ impl<'a> Resolver<'a> {
             None => {}
         }
         let resolved = match self.netlist.graph.node(id).clone() {
-            Node::Net(net) if self.zero.contains(&net) => self.netlist.graph.constant(0, self.netlist.nets[net].width),
+            Node::Net(net) if self.zero.contains(&net) => {
+                self.netlist.graph.constant(0, self.netlist.nets[net].width)
+            }
             Node::Net(net) => match self.netlist.nets[net].driver {
-                Some(driver) => self.expression(driver).map_err(|e| format!("{e}, {}", self.netlist.nets[net].path))?,
+                Some(driver) => {
+                    self.expression(driver).map_err(|e| format!("{e}, {}", self.netlist.nets[net].path))?
+                }
                 None => id,
             },
             node => {

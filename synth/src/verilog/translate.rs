@@ -67,10 +67,12 @@ impl Translator<'_> {
                 let test = self.bits(&choice.test)?;
                 self.cases(test, &choice.cases)
             }
-            Statement::Loop(repeat) => (literal_value(&repeat.from)..literal_value(&repeat.to)).try_for_each(|index| {
-                self.indices.push((repeat.index.clone(), index));
-                self.run(&repeat.block).map(|()| drop(self.indices.pop()))
-            }),
+            Statement::Loop(repeat) => {
+                (literal_value(&repeat.from)..literal_value(&repeat.to)).try_for_each(|index| {
+                    self.indices.push((repeat.index.clone(), index));
+                    self.run(&repeat.block).map(|()| drop(self.indices.pop()))
+                })
+            }
             Statement::Macro(statements) => self.run(statements),
             Statement::Comment(_) => Ok(()),
             other => Err(format!("cannot translate {other:?}")),
@@ -119,7 +121,9 @@ impl Translator<'_> {
         for net in self.nets(name)? {
             let width = self.netlist.nets[net].width;
             match (offset, value) {
-                (None, Value::Bits(all)) => drop(self.assigned.insert(net, Some(self.netlist.graph.slice(all, start, width)))),
+                (None, Value::Bits(all)) => {
+                    drop(self.assigned.insert(net, Some(self.netlist.graph.slice(all, start, width))))
+                }
                 _ if offset.is_none_or(|offset| offset == start) => {
                     let value = self.sized(value, width);
                     self.assigned.insert(net, Some(value));
@@ -250,7 +254,10 @@ impl Translator<'_> {
                 let (a, b) = (self.expression(a)?, self.expression(b)?);
                 return self.operator(a, op, b);
             }
-            Expression::Unary(op @ (VerilogOpUnary::Not | VerilogOpUnary::Any | VerilogOpUnary::All), inner) => {
+            Expression::Unary(
+                op @ (VerilogOpUnary::Not | VerilogOpUnary::Any | VerilogOpUnary::All),
+                inner,
+            ) => {
                 let (inner, graph) = (self.bits(inner)?, &mut self.netlist.graph);
                 match op {
                     VerilogOpUnary::Not => graph.not(inner),
@@ -263,7 +270,11 @@ impl Translator<'_> {
                 let (all, place, bit) = (self.bits(all)?, self.bits(place)?, self.bits(bit)?);
                 let graph = &mut self.netlist.graph;
                 let place = graph.value(place).ok_or("replace_bit needs a constant place")? as usize;
-                let parts = [graph.slice(all, 0, place), bit, graph.slice(all, place + 1, graph.width(all) - place - 1)];
+                let parts = [
+                    graph.slice(all, 0, place),
+                    bit,
+                    graph.slice(all, place + 1, graph.width(all) - place - 1),
+                ];
                 graph.concat(&parts)
             }
             other => return Err(format!("cannot translate {other:?}")),

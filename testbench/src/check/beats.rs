@@ -74,7 +74,8 @@ pub struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(design: &'a Design, role: Role, source: Source<'a>, probes: bool) -> Self {
-        let (cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage) = Default::default();
+        let (cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage) =
+            Default::default();
         let (rules, image, error) = (Rules::new(), None, None);
         #[rustfmt::skip]
         let monitor = Self {
@@ -107,11 +108,14 @@ impl<'a> Monitor<'a> {
             && sample.high(Signal::TableWrite)
         {
             known(sample, &[Signal::TableAddress, Signal::TableData])?;
-            let (bits, address) = (sample[Signal::TableData] as u32, sample[Signal::TableAddress] as usize % table.len());
-            table[address] = Prediction { mps: bits >= 16, skew: Skew::new((bits % 16).max(1)).expect("1 to 15") };
+            let (bits, address) =
+                (sample[Signal::TableData] as u32, sample[Signal::TableAddress] as usize % table.len());
+            table[address] =
+                Prediction { mps: bits >= 16, skew: Skew::new((bits % 16).max(1)).expect("1 to 15") };
         }
         if sample.high(Signal::Reset) {
-            (self.rules, self.image, self.error, self.last_transfer) = (Rules::new(), None, Some(false), self.cycle);
+            (self.rules, self.image, self.error, self.last_transfer) =
+                (Rules::new(), None, Some(false), self.cycle);
             return Ok(());
         }
         self.rules.check(sample)?;
@@ -140,7 +144,9 @@ impl<'a> Monitor<'a> {
     }
 
     fn expect(&self, packet: &Packet) -> Result<Expected, Box<Failure>> {
-        packet.expected(self.design, self.role).map_err(|error| Failure::new("protocol", "a packet that the model takes", error))
+        packet
+            .expected(self.design, self.role)
+            .map_err(|error| Failure::new("protocol", "a packet that the model takes", error))
     }
 
     fn start(&mut self, sample: &Sample) -> Result<Image, Box<Failure>> {
@@ -148,12 +154,16 @@ impl<'a> Monitor<'a> {
         (self.started, self.error) = (self.started + 1, None);
         let stream = Stream { bytes: Vec::new(), lanes: self.design.data_bits(self.role).0 / 8 };
         let (width, height) = (sample[Signal::Width] as u32, sample[Signal::Height] as u32);
-        let (mut packet, mut expected, mut stages) = (Packet { width, height, table: None, stream, reset: None }, None, None);
+        let (mut packet, mut expected, mut stages) =
+            (Packet { width, height, table: None, stream, reset: None }, None, None);
         match &mut self.source {
             Source::Ports(entries) => packet.table = Table::new(entries.clone()).ok(),
             Source::Script(packets) => {
-                let script = packets.next().ok_or_else(|| Failure::new("protocol", "no more input", "a beat"))?;
-                if let (Expected::Exactly(_, Some(image)), true) = (expected.insert(self.expect(script)?), self.probes) {
+                let script =
+                    packets.next().ok_or_else(|| Failure::new("protocol", "no more input", "a beat"))?;
+                if let (Expected::Exactly(_, Some(image)), true) =
+                    (expected.insert(self.expect(script)?), self.probes)
+                {
                     stages = Some(Stages::new(self.design.coder(), image.clone(), script.table.clone()));
                 }
             }
@@ -166,7 +176,11 @@ impl<'a> Monitor<'a> {
         (self.beats_in, self.last_transfer) = (self.beats_in + 1, self.cycle);
         let mut image = match self.image.take() {
             Some(image) if image.input_ended => {
-                return Err(Failure::new("protocol", "the next image to wait for this one's last beat", "s_axis_tready"));
+                return Err(Failure::new(
+                    "protocol",
+                    "the next image to wait for this one's last beat",
+                    "s_axis_tready",
+                ));
             }
             Some(image) => image,
             None => self.start(sample)?,
@@ -194,7 +208,8 @@ impl<'a> Monitor<'a> {
         let image = self.image.as_mut().filter(|image| !image.output_ended);
         let image = image.ok_or_else(|| Failure::new("output", "no beat between images", "one"))?;
         let lanes = self.design.data_bits(self.role).1 / 8;
-        let keep = if self.role == Role::Encoder && lanes > 1 { sample[Signal::OutKeep] } else { (1 << lanes) - 1 };
+        let keep =
+            if self.role == Role::Encoder && lanes > 1 { sample[Signal::OutKeep] } else { (1 << lanes) - 1 };
         let data = sample[Signal::OutData] & !u128::MAX.unbounded_shl(8 * keep.count_ones());
         let beat = Beat { data, keep: keep as u16, last: sample.high(Signal::OutLast) };
         image.output_ended = beat.last;
@@ -214,14 +229,19 @@ impl<'a> Monitor<'a> {
             if let Err(failure) = compare(expected, image.judged, &seen) {
                 let across = image.packet.width.div_ceil(self.design.pixel_bits() as u32).max(1) as usize;
                 let pixel = match self.role {
-                    Role::Decoder => Some(((image.judged % across * self.design.pixel_bits()) as u32, (image.judged / across) as u32)),
+                    Role::Decoder => Some((
+                        (image.judged % across * self.design.pixel_bits()) as u32,
+                        (image.judged / across) as u32,
+                    )),
                     Role::Encoder => image.stages.as_ref().and_then(|stages| stages.place),
                 };
                 return Err(Box::new(Failure { cycle: seen.cycle, pixel, ..*failure }));
             }
             image.judged += 1;
         }
-        let Some(image) = self.image.take_if(|image| image.input_ended && image.output_ended) else { return Ok(()) };
+        let Some(image) = self.image.take_if(|image| image.input_ended && image.output_ended) else {
+            return Ok(());
+        };
         (self.finished, self.error) = (self.finished + 1, Some(error));
         image.stages.map_or(Ok(()), Stages::finish)
     }
@@ -243,7 +263,11 @@ fn compare(expected: &Expected, index: usize, seen: &Seen) -> Verdict {
     };
     let wanted_user = untrusted && wanted.last;
     if (beat, user) != (wanted, wanted_user) {
-        return Err(Failure::new("output", format!("beat {index} with {}", show(wanted, wanted_user)), show(beat, user)));
+        return Err(Failure::new(
+            "output",
+            format!("beat {index} with {}", show(wanted, wanted_user)),
+            show(beat, user),
+        ));
     }
     if user && !error { Err(Failure::new("output", "error = 1 with tuser", 0)) } else { Ok(()) }
 }

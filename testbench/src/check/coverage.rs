@@ -33,7 +33,14 @@ pub struct Coverage {
 
 impl Default for Coverage {
     fn default() -> Self {
-        Self { skews: [0; 16], outcomes: [0; 3], skips: [0; 9], transitions: [0; 65], events: [0; 8], before_mps: None }
+        Self {
+            skews: [0; 16],
+            outcomes: [0; 3],
+            skips: [0; 9],
+            transitions: [0; 65],
+            events: [0; 8],
+            before_mps: None,
+        }
     }
 }
 
@@ -66,18 +73,23 @@ impl Coverage {
     pub fn bins(&self, coder: &Coder, role: Role) -> BTreeMap<String, u64> {
         let event = |&(event, name): &(Event, &str)| (name.to_string(), self.events[event as usize]);
         let mut bins: Vec<_> = STALLS.iter().map(event).collect();
-        let family = if let Coder::Transition(config) = coder {
-            let bits = config.words().bits() as usize;
-            bins.extend((0..=bits).map(|count| (format!("{bits:02}-bit word with S = {count:02}"), self.transitions[count])));
-            "transition"
-        } else {
-            let outcomes = ["MPS without renormalisation", "MPS renormalisation", "LPS renormalisation"];
-            bins.extend(outcomes.map(String::from).into_iter().zip(self.outcomes));
-            bins.extend(SKEW_EVENTS.iter().map(event));
-            bins.extend((1..=15).map(|skew| (format!("Q = {skew:02}"), self.skews[skew])));
-            bins.extend((1..=8).map(|blocks| (format!("skip of {:02} pixels", 8 * blocks), self.skips[blocks])));
-            "skew"
-        };
+        let family =
+            if let Coder::Transition(config) = coder {
+                let bits = config.words().bits() as usize;
+                bins.extend((0..=bits).map(|count| {
+                    (format!("{bits:02}-bit word with S = {count:02}"), self.transitions[count])
+                }));
+                "transition"
+            } else {
+                let outcomes = ["MPS without renormalisation", "MPS renormalisation", "LPS renormalisation"];
+                bins.extend(outcomes.map(String::from).into_iter().zip(self.outcomes));
+                bins.extend(SKEW_EVENTS.iter().map(event));
+                bins.extend((1..=15).map(|skew| (format!("Q = {skew:02}"), self.skews[skew])));
+                bins.extend(
+                    (1..=8).map(|blocks| (format!("skip of {:02} pixels", 8 * blocks), self.skips[blocks])),
+                );
+                "skew"
+            };
         bins.into_iter().map(|(name, count)| (format!("{family} {role}: {name}"), count)).collect()
     }
 }

@@ -33,7 +33,14 @@ pub struct Failure {
 impl Failure {
     /// The monitor fills in the cycle and the image.
     pub(crate) fn new(stage: &'static str, expected: impl ToString, actual: impl ToString) -> Box<Self> {
-        Box::new(Self { cycle: 0, image: 0, pixel: None, stage, expected: expected.to_string(), actual: actual.to_string() })
+        Box::new(Self {
+            cycle: 0,
+            image: 0,
+            pixel: None,
+            stage,
+            expected: expected.to_string(),
+            actual: actual.to_string(),
+        })
     }
 
     fn at(mut self: Box<Self>, pixel: Option<(u32, u32)>) -> Box<Self> {

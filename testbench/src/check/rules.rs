@@ -1,8 +1,8 @@
 //! The AXI4-Stream rules, which need no model.
 
 use super::{Failure, Verdict};
-use crate::sample::Signal::{self, *};
 use crate::sample::Sample;
+use crate::sample::Signal::{self, *};
 
 /// One stream: `tvalid`, `tready`, and what must hold still between them.
 struct Side<const N: usize> {
@@ -16,7 +16,9 @@ impl<const N: usize> Side<N> {
         let [valid, ready] = self.handshake;
         let waiting = self.waiting.take();
         if !sample.high(valid) {
-            let broken = || Failure::new("protocol", format!("{} to stay high until its beat is taken", valid.name()), 0);
+            let broken = || {
+                Failure::new("protocol", format!("{} to stay high until its beat is taken", valid.name()), 0)
+            };
             return waiting.map_or(Ok(()), |_| Err(broken()));
         }
         known(sample, &self.content)?;
@@ -24,7 +26,11 @@ impl<const N: usize> Side<N> {
         if let Some(before) = waiting
             && let Some(index) = (0..N).find(|&index| before[index] != content[index])
         {
-            let expected = format!("{} to stay {:#x} until its beat is taken", self.content[index].name(), before[index]);
+            let expected = format!(
+                "{} to stay {:#x} until its beat is taken",
+                self.content[index].name(),
+                before[index]
+            );
             return Err(Failure::new("protocol", expected, format!("{:#x}", content[index])));
         }
         self.waiting = (!sample.high(ready)).then_some(content);
@@ -49,7 +55,11 @@ impl Rules {
     pub fn new() -> Self {
         Self {
             input: Side { handshake: [InValid, InReady], content: [InData, InKeep, InLast], waiting: None },
-            output: Side { handshake: [OutValid, OutReady], content: [OutData, OutKeep, OutLast, OutUser], waiting: None },
+            output: Side {
+                handshake: [OutValid, OutReady],
+                content: [OutData, OutKeep, OutLast, OutUser],
+                waiting: None,
+            },
         }
     }
 

@@ -21,7 +21,8 @@ const SKEW_STAGES: &[Stage] = &[
     ("estimator", EstimatorValid, &[(Mps, "m"), (Skew, "Q")]),
     ("interval", IntervalValid, &[(Mantissa, "A")]),
 ];
-const TRANSITION_STAGES: &[Stage] = &[("rank", RankValid, &[(Raw, "raw"), (Transitions, "S"), (Rank, "NUM")])];
+const TRANSITION_STAGES: &[Stage] =
+    &[("rank", RankValid, &[(Raw, "raw"), (Transitions, "S"), (Rank, "NUM")])];
 
 /// A step's place, and its value for a probe.
 fn modelled(step: Step, probe: Signal) -> ((u32, u32), u128) {
@@ -80,12 +81,17 @@ impl Stages {
             if !sample.high(strobe) {
                 continue;
             }
-            let step = self.step(self.cursors[index]).ok_or_else(|| Failure::new(stage, "the image to end", "one more step"))?;
+            let step = self
+                .step(self.cursors[index])
+                .ok_or_else(|| Failure::new(stage, "the image to end", "one more step"))?;
             for &(probe, name) in probes {
                 let (pixel, expected) = modelled(step, probe);
                 if sample.is_unknown(probe) || sample[probe] != expected {
-                    let actual = if sample.is_unknown(probe) { "X".into() } else { format!("{:#x}", sample[probe]) };
-                    return Err(Failure::new(stage, format!("{name} = {expected:#x}"), actual).at(Some(pixel)));
+                    let actual =
+                        if sample.is_unknown(probe) { "X".into() } else { format!("{:#x}", sample[probe]) };
+                    return Err(
+                        Failure::new(stage, format!("{name} = {expected:#x}"), actual).at(Some(pixel))
+                    );
                 }
                 self.place = Some(pixel);
             }
@@ -102,7 +108,13 @@ impl Stages {
     /// Fails if some stage has not seen every step.
     pub fn finish(mut self) -> Verdict {
         let Some(step) = self.step(0) else { return Ok(()) };
-        let behind = self.stages.iter().zip(self.cursors).find(|(_, cursor)| *cursor == 0).map_or("rank", |(stage, _)| stage.0);
-        Err(Failure::new(behind, "one more step", "the end of the output").at(Some(modelled(step, Context).0)))
+        let behind = self
+            .stages
+            .iter()
+            .zip(self.cursors)
+            .find(|(_, cursor)| *cursor == 0)
+            .map_or("rank", |(stage, _)| stage.0);
+        Err(Failure::new(behind, "one more step", "the end of the output")
+            .at(Some(modelled(step, Context).0)))
     }
 }

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use skewbit_hdl::{Design, Role};
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::{Bitmap, Coder, Payload};
 use skewbit_model::skew::Table;
+use skewbit_model::{Bitmap, Coder, Payload};
 
 use super::designs::{self, random_table};
 use crate::{Error, Packet, Result, Stalls};
@@ -30,7 +30,9 @@ impl Fault {
         use Fault::*;
         match role {
             Role::Encoder => &[Reset, ZeroWidth, TooWide, MisplacedLast, DirtyPadding],
-            Role::Decoder => &[Reset, ZeroWidth, TooWide, ZeroHeight, Garbage, CutPayload, FlippedBit, SurplusBytes],
+            Role::Decoder => {
+                &[Reset, ZeroWidth, TooWide, ZeroHeight, Garbage, CutPayload, FlippedBit, SurplusBytes]
+            }
         }
     }
 }
@@ -63,7 +65,13 @@ const CARRY_CHAINS: &str = "carry-chains";
 
 /// An image whose skew code is full of carries and stuffing. It is decoded from a payload with long runs
 /// of zeros and of ones, which the encoder's interval must then straddle.
-pub(crate) fn carry_chains(coder: &Coder, table: Option<&Table>, width: u32, height: u32, seed: u64) -> Option<Bitmap> {
+pub(crate) fn carry_chains(
+    coder: &Coder,
+    table: Option<&Table>,
+    width: u32,
+    height: u32,
+    seed: u64,
+) -> Option<Bitmap> {
     let (mut random, mut bytes) = (Random(seed), Vec::new());
     while bytes.len() < 2 * (width * height) as usize + 8 {
         bytes.push(random.below(0x7f) as u8);
@@ -71,7 +79,10 @@ pub(crate) fn carry_chains(coder: &Coder, table: Option<&Table>, width: u32, hei
     }
     let payload = Payload { bytes, table: table.cloned() };
     // Now and then such a payload leaves the interval, and only its first rows are of use.
-    (1..=height).rev().find_map(|rows| coder.decode(&payload, width, rows).ok()).filter(|_| matches!(coder, Coder::Skew(_)))
+    (1..=height)
+        .rev()
+        .find_map(|rows| coder.decode(&payload, width, rows).ok())
+        .filter(|_| matches!(coder, Coder::Skew(_)))
 }
 
 impl Recipe {
@@ -99,15 +110,22 @@ impl Recipe {
     fn packet(&self, design: &Design, role: Role) -> Result<Packet> {
         let (coder, width, height) = (design.coder(), self.width.into(), self.height.into());
         let table = match (coder, self.table_seed) {
-            (Coder::Skew(config), Some(seed)) if config.is_static() => Some(random_table(config.template(), seed)),
+            (Coder::Skew(config), Some(seed)) if config.is_static() => {
+                Some(random_table(config.template(), seed))
+            }
             _ => None,
         };
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
-        let chains = pattern.is_none().then(|| carry_chains(coder, table.as_ref(), width, height, self.seed)).flatten();
-        let image = chains.map_or_else(|| pattern.unwrap_or(Pattern::Transitions).draw(width, height, self.seed), Ok)?;
+        let chains = pattern
+            .is_none()
+            .then(|| carry_chains(coder, table.as_ref(), width, height, self.seed))
+            .flatten();
+        let image = chains
+            .map_or_else(|| pattern.unwrap_or(Pattern::Transitions).draw(width, height, self.seed), Ok)?;
         let mut packet = Packet::of(design, role, &image, table.or_else(|| coder.fit(&image)))?;
 
-        let (mut random, beats, lanes) = (Random(!self.seed), packet.stream.len() as u32, packet.stream.lanes);
+        let (mut random, beats, lanes) =
+            (Random(!self.seed), packet.stream.len() as u32, packet.stream.lanes);
         let bytes = &mut packet.stream.bytes;
         let length = bytes.len() as u32;
         match self.fault {
@@ -123,7 +141,8 @@ impl Recipe {
                 }
             }
             Some(Fault::Garbage) => {
-                let byte = |random: &mut Random| [0xff, 0, random.bits() as u8][random.below(12).min(2) as usize];
+                let byte =
+                    |random: &mut Random| [0xff, 0, random.bits() as u8][random.below(12).min(2) as usize];
                 *bytes = (0..1 + random.below(3 * length)).map(|_| byte(&mut random)).collect();
             }
             Some(Fault::CutPayload) => {
@@ -157,15 +176,22 @@ impl Case {
 
     /// Reads what [`Case::to_json`] has written.
     pub fn from_json(text: &str) -> Result<Self> {
-        let case: Self = serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
-        let known = |name: &str| name == CARRY_CHAINS || Pattern::ALL.iter().any(|pattern| pattern.name() == name);
+        let case: Self =
+            serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
+        let known =
+            |name: &str| name == CARRY_CHAINS || Pattern::ALL.iter().any(|pattern| pattern.name() == name);
         let fits = |image: &Recipe| {
             known(&image.pattern)
                 && (1..=1 << 24).contains(&(u32::from(image.width) * u32::from(image.height)))
                 && image.fault.is_none_or(|fault| Fault::of(case.role()).contains(&fault))
         };
-        if case.stalls.source.max(case.stalls.sink) > 248 || case.images.is_empty() || !case.images.iter().all(fits) {
-            return Err(Error::Input("not a saved case: a stall, pattern, size or fault is out of range".into()));
+        if case.stalls.source.max(case.stalls.sink) > 248
+            || case.images.is_empty()
+            || !case.images.iter().all(fits)
+        {
+            return Err(Error::Input(
+                "not a saved case: a stall, pattern, size or fault is out of range".into(),
+            ));
         }
         Ok(case)
     }
@@ -199,7 +225,9 @@ impl Case {
         add(&|case| case.stalls = Stalls { seed: case.stalls.seed, ..Stalls::default() });
         for index in 0..self.images.len() {
             add(&|case| case.images[index].fault = None);
-            for shrink in [|side: u16| side.div_ceil(2), |side: u16| side - side / 8, |side: u16| side.max(2) - 1] {
+            for shrink in
+                [|side: u16| side.div_ceil(2), |side: u16| side - side / 8, |side: u16| side.max(2) - 1]
+            {
                 add(&|case| case.images[index].height = shrink(case.images[index].height));
                 add(&|case| case.images[index].width = shrink(case.images[index].width));
             }

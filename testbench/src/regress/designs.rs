@@ -12,7 +12,8 @@ const CASES_PER_SET: u64 = 2400;
 
 pub fn random_table(template: &Template, seed: u64) -> Table {
     let mut random = Random(seed);
-    let entry = |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).expect("1 to 15") };
+    let entry =
+        |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).expect("1 to 15") };
     Table::new((0..template.contexts()).map(entry).collect()).expect("a power of two")
 }
 
@@ -21,7 +22,10 @@ fn random_skew(random: &mut Random, skips: bool, model: u64) -> Result<skew::Con
     let mut taps = if skips { vec![(-1, 0)] } else { Vec::new() };
     let reach = random.pick(&[3, 8]);
     while taps.len() < count {
-        let tap = (random.below(2 * reach + 1) as i8 - reach as i8, -(random.below(reach + 2).saturating_sub(1) as i8));
+        let tap = (
+            random.below(2 * reach + 1) as i8 - reach as i8,
+            -(random.below(reach + 2).saturating_sub(1) as i8),
+        );
         let tap = if random.one_in(8) { (-1, 0) } else { tap };
         taps.extend(((tap.1 < 0 || tap.0 < 0) && !taps.contains(&tap)).then_some(tap));
     }
@@ -32,7 +36,11 @@ fn random_skew(random: &mut Random, skips: bool, model: u64) -> Result<skew::Con
         2 => Model::Static,
         _ => Model::Adaptive,
     };
-    Ok(skew::Config::new(template, model)?.with_skip_rows(if skips { random.pick(&[1, 1, 2, 3, 8]) } else { 0 })?)
+    Ok(skew::Config::new(template, model)?.with_skip_rows(if skips {
+        random.pick(&[1, 1, 2, 3, 8])
+    } else {
+        0
+    })?)
 }
 
 /// Cases with equal numbers here run on the same core.

@@ -44,7 +44,9 @@ impl Default for Plan {
 impl Plan {
     /// The numbers of this shard's cases. Shards are stretches, so each compiles few cores.
     pub fn numbers(&self) -> std::ops::Range<u64> {
-        let bound = |shard: u64| (u128::from(self.cases) * u128::from(shard) / u128::from(self.shard.1.max(1))) as u64;
+        let bound = |shard: u64| {
+            (u128::from(self.cases) * u128::from(shard) / u128::from(self.shard.1.max(1))) as u64
+        };
         bound(self.shard.0.saturating_sub(1))..bound(self.shard.0)
     }
 }
@@ -107,7 +109,9 @@ impl Summary {
     /// The run as JUnit XML.
     pub fn junit(&self) -> Result<String> {
         let test = |name: String, class: &str, problem: Option<String>| {
-            let mut status = problem.as_ref().map_or_else(TestCaseStatus::success, |_| TestCaseStatus::non_success(NonSuccessKind::Failure));
+            let mut status = problem.as_ref().map_or_else(TestCaseStatus::success, |_| {
+                TestCaseStatus::non_success(NonSuccessKind::Failure)
+            });
             problem.into_iter().for_each(|message| _ = status.set_message(message));
             let mut test = TestCase::new(name, status);
             test.set_classname(class);
@@ -115,13 +119,21 @@ impl Summary {
         };
         let mut suite = TestSuite::new("regress");
         for result in &self.results {
-            let mut case = test(format!("case {}", result.number), &result.core, result.failure.as_ref().map(Failure::to_string));
+            let mut case = test(
+                format!("case {}", result.number),
+                &result.core,
+                result.failure.as_ref().map(Failure::to_string),
+            );
             case.set_time(result.time);
             suite.add_test_case(case);
         }
         if self.full {
             let missed = self.missed();
-            suite.add_test_case(test("every bin is hit".into(), "coverage", (!missed.is_empty()).then(|| missed.join("; "))));
+            suite.add_test_case(test(
+                "every bin is hit".into(),
+                "coverage",
+                (!missed.is_empty()).then(|| missed.join("; ")),
+            ));
         }
         let mut report = quick_junit::Report::new("skewbit");
         Ok(report.add_test_suite(suite).to_string().map_err(std::io::Error::other)?)
@@ -139,7 +151,10 @@ fn shrink(bench: &Bench, case: &Case) -> Result<Option<Shrunk>> {
     let design = case.design()?;
     let fails = |case: &Case| -> Result<_> {
         let mut vcd = Vec::new();
-        let outcome = bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, vcd: Some(&mut vcd), progress: None })?;
+        let outcome = bench.packets(
+            &case.packets(&design)?,
+            Run { stalls: case.stalls, vcd: Some(&mut vcd), progress: None },
+        )?;
         Ok(outcome.failure.map(|failure| Shrunk { case: case.clone(), failure, vcd }))
     };
     let Some(mut smallest) = fails(case)? else { return Ok(None) };
@@ -171,13 +186,20 @@ fn run_core(plan: &Plan, numbers: &[u64], build: &Build, progress: &(dyn Fn() + 
     let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
     let one = |&number: &u64| -> Result<Summary> {
         let (start, case) = (Instant::now(), Case::random(plan.seed, number)?);
-        let outcome = bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, ..Run::default() })?;
+        let outcome =
+            bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, ..Run::default() })?;
         let mut coverage = outcome.coverage.bins(design.coder(), role);
         // A custom core may be unable to reach a bin of its kind, so it only adds to bins.
         coverage.retain(|_, count| *count > 0 || Preset::of(design.coder()).is_some());
         coverage.extend(scenario_bins(&case));
         progress();
-        let result = CaseResult { number, core: core.clone(), time: start.elapsed(), failure: outcome.failure, shrunk: None };
+        let result = CaseResult {
+            number,
+            core: core.clone(),
+            time: start.elapsed(),
+            failure: outcome.failure,
+            shrunk: None,
+        };
         Ok(Summary { results: vec![result], cycles: outcome.cycles, coverage, ..Summary::default() })
     };
     let mut summary = numbers.par_iter().map(one).try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;

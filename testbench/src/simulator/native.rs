@@ -39,7 +39,8 @@ impl<I: Iterator<Item = Command>> Driver<I> {
             s_axis_tkeep: U::new(u128::from(keep) ^ flip),
             s_axis_tvalid: valid,
             s_axis_tlast: last == valid,
-            m_axis_tready: (self.dice >> 8) as u8 >= self.stalls.sink && (self.seen_valid || !self.stalls.sink_waits),
+            m_axis_tready: (self.dice >> 8) as u8 >= self.stalls.sink
+                && (self.seen_valid || !self.stalls.sink_waits),
             table_write: action == Action::Table,
             table_address: U::new(keep.into()),
             table_data: U::new(data),
@@ -125,7 +126,8 @@ impl<I: Iterator<Item = Command>> Read for Recording<I> {
             let (outputs, probes) = self.core.cycle(inputs);
             self.driver.clock(&inputs, &outputs);
             for wire in &self.wires {
-                sample[wire.signal] = value(wire.signal, &inputs, &outputs, &probes) & u128::MAX >> (128 - wire.width);
+                sample[wire.signal] =
+                    value(wire.signal, &inputs, &outputs, &probes) & u128::MAX >> (128 - wire.width);
             }
             self.writer.write(&sample)?;
         }
@@ -147,7 +149,17 @@ impl Backend for Native {
         let (dice, held, paused, open) = (stalls.first_state(), 0, 0, 0);
         let recording = Recording {
             core: self.cores.design().build(self.role),
-            driver: Driver { commands, command, stalls, dice, held, offering: false, seen_valid: false, paused, open },
+            driver: Driver {
+                commands,
+                command,
+                stalls,
+                dice,
+                held,
+                offering: false,
+                seen_valid: false,
+                paused,
+                open,
+            },
             wires: wires(&self.cores, self.role),
             writer: WaveWriter::new(Vec::new(), &self.cores, self.role, 0)?,
         };

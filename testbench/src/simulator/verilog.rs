@@ -45,7 +45,10 @@ impl Compiled {
         let sample_bytes = wires.iter().map(|wire| wire.width.div_ceil(8)).sum::<usize>().next_multiple_of(4);
         let fill = |template: &str| {
             let template = template.replace("@SAMPLE_BITS@", &(8 * sample_bytes).to_string());
-            template.replace("@SAMPLE@", &fields.join(", ")).replace("@CONNECTIONS@", &connections).replace("@TOP@", &cores.top(role))
+            template
+                .replace("@SAMPLE@", &fields.join(", "))
+                .replace("@CONNECTIONS@", &connections)
+                .replace("@TOP@", &cores.top(role))
         };
 
         let folder = tempfile::tempdir()?;
@@ -81,17 +84,33 @@ impl Backend for Compiled {
             command.args(["-n", "run.vvp"]);
         } else {
             command = Command::new(self.folder.path().join("obj_dir/run"));
-            command.args(["+verilator+rand+reset+2".into(), format!("+verilator+seed+{}", stalls.first_state() >> 1 | 1)]);
+            command.args([
+                "+verilator+rand+reset+2".into(),
+                format!("+verilator+seed+{}", stalls.first_state() >> 1 | 1),
+            ]);
         }
         let Stalls { source, sink, hold, sink_waits, .. } = stalls;
         let name = script.path().file_name().unwrap_or_default().display();
         let (dice, waits) = (stalls.first_state(), u8::from(sink_waits));
-        let arguments = format!("+commands={name} +dice={dice:x} +source={source} +sink={sink} +hold={hold} +waits={waits}");
-        command.args(arguments.split(' ')).current_dir(&self.folder).stdin(Stdio::null()).stdout(Stdio::piped());
+        let arguments = format!(
+            "+commands={name} +dice={dice:x} +source={source} +sink={sink} +hold={hold} +waits={waits}"
+        );
+        command
+            .args(arguments.split(' '))
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped());
         let mut child = command.spawn()?;
         let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
         let bytes = vec![0; self.sample_bytes + 16];
-        Ok(Box::new(Running { compiled: self, _script: script, child, pipe, bytes, sample: Sample::default() }))
+        Ok(Box::new(Running {
+            compiled: self,
+            _script: script,
+            child,
+            pipe,
+            bytes,
+            sample: Sample::default(),
+        }))
     }
 }
 
@@ -134,7 +153,11 @@ impl Samples for Running<'_> {
     fn next(&mut self) -> Result<Option<&Sample>> {
         if self.pipe.fill_buf()?.is_empty() {
             let status = self.child.wait()?;
-            return if status.success() { Ok(None) } else { Err(self.tool().failed(status.to_string()).into()) };
+            return if status.success() {
+                Ok(None)
+            } else {
+                Err(self.tool().failed(status.to_string()).into())
+            };
         }
         if self.compiled.simulator == Simulator::Icarus {
             self.read_line()?;
@@ -144,7 +167,8 @@ impl Samples for Running<'_> {
         let mut rest = self.bytes.as_slice();
         for wire in &self.compiled.wires {
             let bits = rest.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes));
-            self.sample[wire.signal] = if wire.width <= 8 { rest[0].into() } else { bits & u128::MAX >> (128 - wire.width) };
+            self.sample[wire.signal] =
+                if wire.width <= 8 { rest[0].into() } else { bits & u128::MAX >> (128 - wire.width) };
             rest = &rest[wire.width.div_ceil(8)..];
         }
         Ok(Some(&self.sample))

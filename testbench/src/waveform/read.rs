@@ -57,7 +57,11 @@ fn name_and_place(var: &Var) -> (&str, u32) {
 fn read_scopes(parser: &mut vcd::Parser<impl BufRead>) -> Result<Vec<(String, Vec<Var>)>> {
     let (mut path, mut scopes) = (Vec::new(), std::collections::BTreeMap::<String, Vec<Var>>::new());
     loop {
-        match parser.next().ok_or(Error::Input("not a VCD: it has no $enddefinitions".into()))?.map_err(unreadable)? {
+        match parser
+            .next()
+            .ok_or(Error::Input("not a VCD: it has no $enddefinitions".into()))?
+            .map_err(unreadable)?
+        {
             Command::ScopeDef(_, name) => path.push(name),
             Command::Upscope => drop(path.pop()),
             Command::VarDef(kind, size, code, reference, index) => {
@@ -72,7 +76,8 @@ fn read_scopes(parser: &mut vcd::Parser<impl BufRead>) -> Result<Vec<(String, Ve
         }
     }
     let needed = ["clk", "cfg_width", "s_axis_tvalid", "m_axis_tvalid"];
-    let is_core = |vars: &[Var]| needed.iter().all(|name| vars.iter().any(|var| name_and_place(var).0 == *name));
+    let is_core =
+        |vars: &[Var]| needed.iter().all(|name| vars.iter().any(|var| name_and_place(var).0 == *name));
     Ok(scopes.into_iter().filter(|(_, vars)| is_core(vars)).collect())
 }
 
@@ -86,16 +91,20 @@ impl<R: BufRead> WaveReader<R> {
             Some(wanted) => name == wanted || name.ends_with(&format!(".{wanted}")),
             None => !names.iter().any(|other| other.starts_with(&format!("{name}."))),
         };
-        let mut reader = Self { parser, found: Vec::new(), targets: HashMap::new(), changes: Vec::new(), time: 0 };
+        let mut reader =
+            Self { parser, found: Vec::new(), targets: HashMap::new(), changes: Vec::new(), time: 0 };
         for (name, vars) in scopes.iter().filter(|(name, _)| chosen(name)) {
             reader.adopt(cores, name, vars)?;
         }
         match (reader.found.is_empty(), scope) {
             (false, _) => Ok(reader),
-            (true, Some(scope)) if !names.is_empty() => {
-                Err(Error::Input(format!("no core is at the scope {scope:?}; there are: {}", names.join(", "))))
+            (true, Some(scope)) if !names.is_empty() => Err(Error::Input(format!(
+                "no core is at the scope {scope:?}; there are: {}",
+                names.join(", ")
+            ))),
+            (true, _) => {
+                Err(Error::Input("no scope has a core's ports (clk, cfg_width, s_axis_*, m_axis_*)".into()))
             }
-            (true, _) => Err(Error::Input("no scope has a core's ports (clk, cfg_width, s_axis_*, m_axis_*)".into())),
         }
     }
 
@@ -120,7 +129,8 @@ impl<R: BufRead> WaveReader<R> {
             unknown_bits[wire.signal as usize] = u128::MAX >> (128 - wire.width);
             sample.set_unknown(wire.signal, true);
             for var in parts(name).filter(|var| var.size > 0) {
-                let target = Target { core, signal: Some(wire.signal), low: name_and_place(var).1, width: var.size };
+                let target =
+                    Target { core, signal: Some(wire.signal), low: name_and_place(var).1, width: var.size };
                 self.targets.entry(var.code).or_default().push(target);
             }
         }
@@ -167,7 +177,8 @@ impl<R: BufRead> WaveReader<R> {
                     for (core, signal, mask, value, unknown) in self.changes.drain(..) {
                         let Found { sample, unknown_bits, .. } = &mut self.found[core];
                         let unknown_bits = &mut unknown_bits[signal as usize];
-                        (sample[signal], *unknown_bits) = (sample[signal] & !mask | value, *unknown_bits & !mask | unknown);
+                        (sample[signal], *unknown_bits) =
+                            (sample[signal] & !mask | value, *unknown_bits & !mask | unknown);
                         sample.set_unknown(signal, *unknown_bits != 0);
                     }
                 }

@@ -51,7 +51,9 @@ impl<W: Write> WaveWriter<W> {
             let bit = |place: u32| value.map_or(Value::X, |value| (value >> place & 1 == 1).into());
             match wire.width {
                 1 => self.writer.change_scalar(*code, bit(0))?,
-                _ => self.writer.change_vector(*code, (0..=(value.unwrap_or(0) | 1).ilog2()).rev().map(bit))?,
+                _ => {
+                    self.writer.change_vector(*code, (0..=(value.unwrap_or(0) | 1).ilog2()).rev().map(bit))?
+                }
             }
         }
         self.writer.timestamp(10 * self.cycle - 5)?;

@@ -1,0 +1,193 @@
+//! Arguments that several commands share.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum, value_parser};
+use skewbit_hdl::Design;
+use skewbit_model::planes::Transform;
+use skewbit_model::{Bitmap, Coder, Picture, Preset};
+use skewbit_synth::Cores;
+
+use crate::images::{self, Reading, Sink};
+use crate::terminal::name;
+
+/// A parser for one of a library's named choices.
+pub fn choice<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync + FromStr<Err: Into<Box<dyn std::error::Error + Send + Sync>>>,
+{
+    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(|text| text.parse::<T>())
+}
+
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    let source: Box<dyn Read> =
+        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
+    Ok(Box::new(BufReader::with_capacity(1 << 16, source)))
+}
+
+/// A whole file that is no image, and so has no reason to be large.
+pub fn read_small(path: &Path) -> Result<Vec<u8>> {
+    const MOST: u64 = 1 << 26;
+    let mut bytes = Vec::new();
+    open(path)?.take(MOST + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= MOST, "the file is larger than 64 MB");
+    Ok(bytes)
+}
+
+pub fn read_config(path: &Path) -> Result<Coder> {
+    let read = || {
+        let text =
+            String::from_utf8(read_small(path)?).map_err(|_| anyhow!("not UTF-8 text; save it as UTF-8"))?;
+        anyhow::Ok(Coder::from_toml(&text)?)
+    };
+    read().with_context(|| name(path))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Coder")]
+pub struct CoderArgs {
+    /// A built-in coder [default: skew]
+    #[arg(long, value_name = "NAME", value_parser = choice(Preset::ALL, Preset::name))]
+    pub preset: Option<Preset>,
+    /// A coder of your own, as `train` writes it
+    #[arg(long, value_name = "FILE.toml", conflicts_with = "preset")]
+    pub config: Option<PathBuf>,
+    /// The widest row that the cores hold; never changes the bits
+    #[arg(long, value_name = "N", default_value_t = Design::DEFAULT_MAX_WIDTH, value_parser = value_parser!(u32).range(1..))]
+    pub max_width: u32,
+}
+
+impl CoderArgs {
+    pub fn coder(&self) -> Result<Coder> {
+        self.config.as_deref().map_or_else(|| Ok(self.preset.unwrap_or_default().coder()), read_config)
+    }
+
+    pub fn cores(&self, module_name: &str) -> Result<Cores> {
+        let coder = self.coder()?;
+        Design::new(coder.clone(), 1)
+            .with_context(|| self.config.as_deref().map_or("--preset".into(), name))?;
+        Cores::new(Design::new(coder, self.max_width).context("--max-width")?, module_name).context("--name")
+    }
+
+    /// These files and the configuration file: all that an output must not replace.
+    pub fn inputs(&self, files: &[PathBuf]) -> Vec<PathBuf> {
+        files.iter().chain(&self.config).cloned().collect()
+    }
+}
+
+/// A coder's name in reports.
+pub fn coder_name(coder: &Coder) -> &'static str {
+    Preset::of(coder).map_or("custom", Preset::name)
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Planes {
+    /// Gray code
+    Gray,
+    /// The samples' own bits
+    Binary,
+    /// The difference from the sample to the left
+    Difference,
+}
+
+/// A share of white: from 0 to 255, or a fraction with a point, or per cent.
+fn threshold(text: &str) -> Result<f64, String> {
+    let (number, white) = match text.strip_suffix('%') {
+        Some(number) => (number, 100.0),
+        None => (text, if text.contains('.') { 1.0 } else { 255.0 }),
+    };
+    let share =
+        number.parse::<f64>().ok().map(|number| number / white).filter(|share| (0.0..=1.0).contains(share));
+    share.ok_or("give 0 to 255, 0.0 to 1.0, or 0% to 100%".into())
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading images")]
+pub struct ImageArgs {
+    /// Lossy: makes each pixel darker than T black and the rest white (0 to 255, 0.0 to 1.0, or N%)
+    #[arg(long, value_name = "T", value_parser = threshold)]
+    threshold: Option<f64>,
+    /// Reads a raster with no header: rows of W pixels as in a PBM file, 1 for black
+    #[arg(long, value_name = "W")]
+    width: Option<u64>,
+    /// Rows in each page of such a raster [default: all]
+    #[arg(long, value_name = "H", requires = "width")]
+    height: Option<u64>,
+    /// How a grey image becomes bit planes
+    #[arg(long, value_name = "CODE", default_value = "gray")]
+    planes: Planes,
+}
+
+/// One bit plane of one page of a file: an image to a core.
+pub struct Plane {
+    pub file: String,
+    /// These two count from 1.
+    pub page: usize,
+    pub plane: usize,
+    /// The file's name, with the page and plane if it has several.
+    pub label: String,
+    pub image: Bitmap,
+}
+
+impl ImageArgs {
+    /// Streams a file's pages into `sink`.
+    pub fn read(&self, path: &Path, sink: &mut dyn Sink) -> Result<()> {
+        let transform = match self.planes {
+            Planes::Gray => Transform::Gray,
+            Planes::Binary => Transform::Binary,
+            Planes::Difference => Transform::Difference,
+        };
+        let reading = Reading {
+            threshold: self.threshold,
+            transform,
+            raster: self.width.map(|width| (width, self.height)),
+        };
+        images::read_file(path, &reading, sink).with_context(|| name(path))
+    }
+
+    pub fn pictures(&self, path: &Path) -> Result<Vec<Picture>> {
+        let mut pages = Vec::new();
+        self.read(path, &mut pages)?;
+        Ok(pages.into_iter().map(|(page, rows)| Picture::from_rows(page, &rows)).collect::<Result<_, _>>()?)
+    }
+
+    /// Every plane of some files, checked against the cores' width.
+    pub fn planes(&self, paths: &[PathBuf], max_width: u32) -> Result<Vec<Plane>> {
+        let mut planes = Vec::new();
+        for path in paths {
+            planes.extend(planes_of(path, &self.pictures(path)?, max_width)?);
+        }
+        Ok(planes)
+    }
+}
+
+pub fn planes_of(path: &Path, pictures: &[Picture], max_width: u32) -> Result<Vec<Plane>> {
+    let (file, mut planes) = (path.to_string_lossy().into_owned(), Vec::new());
+    for (page, picture) in (1..).zip(pictures) {
+        match picture.page().width() {
+            width if width <= max_width => {}
+            width if width <= 0xffff => {
+                bail!(
+                    "{}: {width} pixels wide, but the cores hold {max_width}; give --max-width {width}",
+                    name(path)
+                )
+            }
+            width => bail!("{}: {width} pixels wide, but --max-width goes up to 65535", name(path)),
+        }
+        for (plane, image) in (1..).zip(picture.planes()) {
+            let part =
+                |kind, number, count| if count > 1 { format!(" {kind} {number}") } else { String::new() };
+            let label = name(path)
+                + &part("page", page, pictures.len())
+                + &part("plane", plane, picture.planes().len());
+            planes.push(Plane { file: file.clone(), page, plane, label, image: image.clone() });
+        }
+    }
+    Ok(planes)
+}

@@ -1,0 +1,75 @@
+//! `skewbit check-vcd`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use skewbit_synth::Cores;
+use skewbit_testbench::{ScopeReport, check_vcd};
+
+use crate::arguments::{CoderArgs, open};
+use crate::terminal::{self, grouped, name, printable};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A value change dump with a core's ports, or - for standard input
+    #[arg(value_name = "FILE.vcd")]
+    file: PathBuf,
+    /// The core's place in the hierarchy, or the end of it [default: every core found]
+    #[arg(long, value_name = "PATH")]
+    scope: Option<String>,
+    /// Passes a waveform that ends inside an image, if an earlier image is whole
+    #[arg(long)]
+    allow_unfinished: bool,
+    /// Reports as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    coder: CoderArgs,
+}
+
+#[derive(serde::Serialize)]
+struct Row {
+    #[serde(flatten)]
+    report: ScopeReport,
+    passed: bool,
+}
+
+fn problem(args: &Args, report: &ScopeReport) -> Option<String> {
+    match (&report.failure, report.failure_time) {
+        (Some(failure), Some(time)) => Some(format!("time {time}, {failure}")),
+        _ if report.images == 0 => Some("no image goes in and comes out whole".into()),
+        _ if report.unfinished && !args.allow_unfinished => {
+            Some("the waveform ends inside an image (--allow-unfinished accepts that)".into())
+        }
+        _ => None,
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let cores = args.coder.cores(Cores::DEFAULT_NAME)?;
+    let check = || anyhow::Ok(check_vcd(open(&args.file)?, &cores, args.scope.as_deref())?);
+    let reports = check().with_context(|| name(&args.file))?;
+    let line = |report: &ScopeReport| {
+        problem(args, report).map(|problem| format!("\n  {}: {problem}", printable(&report.scope)))
+    };
+    let problems: String = reports.iter().filter_map(line).collect();
+    let rows: Vec<_> =
+        reports.into_iter().map(|report| Row { passed: problem(args, &report).is_none(), report }).collect();
+    let cells = |Row { report, passed }: &Row| {
+        let result = if *passed { "PASS" } else { "FAIL" };
+        vec![
+            printable(&report.scope),
+            report.core.clone(),
+            grouped(report.cycles),
+            report.images.to_string(),
+            result.into(),
+        ]
+    };
+    terminal::report(args.json, &rows, || {
+        terminal::table(&["scope", "core", "cycles", "images", "result"], 2, rows.iter().map(cells))
+    })?;
+    if !problems.is_empty() {
+        bail!("{}: checked as `{}`:{problems}", name(&args.file), cores.options());
+    }
+    Ok(())
+}

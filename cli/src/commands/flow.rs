@@ -1,0 +1,147 @@
+//! `skewbit flow`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use serde::Serialize;
+use skewbit_hdl::Role;
+use skewbit_model::container::{Options, Writer};
+use skewbit_model::{Bitmap, Coder, Picture};
+use skewbit_testbench::Run;
+
+use super::generate::NameArg;
+use super::sim::{Row, Simulation, SimulationArgs, verdict};
+use crate::arguments::{CoderArgs, ImageArgs, coder_name, planes_of};
+use crate::output::Folder;
+use crate::terminal::{self, grouped, name, quoted};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A Netpbm, PNG, BMP or TIFF file, or - for standard input
+    image: PathBuf,
+    /// The folder for the Verilog, the vectors, the waveforms and the compressed image
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    name: NameArg,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    /// Reports as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    coder: CoderArgs,
+    #[command(flatten)]
+    reading: ImageArgs,
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    image: String,
+    coder: &'static str,
+    pixels: u64,
+    raw_bytes: u64,
+    bytes: u64,
+    ratio: f64,
+    encoder_pixels_per_clock: f64,
+    decoder_pixels_per_clock: f64,
+    passed: bool,
+    runs: &'a [Row],
+}
+
+/// The busiest patch of an image, small enough for a waveform that a person can read.
+fn excerpt(image: &Bitmap) -> Result<Bitmap> {
+    let (width, height) = (image.width().min(192), image.height().min(12));
+    let edges = |&(x, y): &(u32, u32)| {
+        let rows = image.rows().skip(y as usize).take(height as usize);
+        rows.flat_map(|row| &row[x as usize / 8..][..width as usize / 8])
+            .map(|byte| (byte ^ byte >> 1).count_ones())
+            .sum::<u32>()
+    };
+    let columns = (0..=image.width() - width).step_by(width as usize);
+    let corners =
+        columns.flat_map(|x| (0..=image.height() - height).step_by(height as usize).map(move |y| (x, y)));
+    let (x, y) = corners.max_by_key(edges).unwrap_or_default();
+    Ok(image.crop(x..x + width, y..y + height)?)
+}
+
+fn compress(coder: &Coder, pictures: &[Picture]) -> Result<Vec<u8>> {
+    let mut writer = Writer::new(Vec::new(), coder, Options::default())?;
+    for picture in pictures {
+        writer.start_page(picture.page())?;
+        picture.rows().try_for_each(|row| writer.write_row(&row))?;
+    }
+    Ok(writer.finish()?)
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (cores, pictures) = (args.coder.cores(&args.name.name)?, args.reading.pictures(&args.image)?);
+    let planes = planes_of(&args.image, &pictures, args.coder.max_width)?;
+    let mut folder = Folder::create(&args.out, &args.coder.inputs(std::slice::from_ref(&args.image)))?;
+    let file = compress(cores.design().coder(), &pictures)?;
+    folder.write("image.skb", &file)?;
+
+    let simulation = Simulation::new(&cores, &args.simulation)?;
+    let rows = simulation.run(&planes, None)?;
+    let (patch, mut patch_failure) = (excerpt(&planes[0].image)?, None);
+    for (role, bench) in Role::BOTH.iter().zip(&simulation.benches) {
+        let (mut wave, mut run) = (folder.file(&format!("{role}.vcd"))?, Run::default());
+        run.stalls = simulation.stalls;
+        run.vcd = Some(&mut wave);
+        patch_failure = patch_failure.or(bench.image(&patch, run)?.failure.map(|failure| (role, failure)));
+    }
+    let (passed, raw_bytes) = (
+        rows.iter().all(|row| row.passed),
+        planes.iter().map(|plane| plane.image.raster().len() as u64).sum(),
+    );
+    super::vectors::write(
+        &cores,
+        planes.into_iter().map(|plane| (plane.label, plane.image)).collect(),
+        false,
+        folder,
+    )?;
+
+    let pixels = rows.iter().step_by(2).map(|row| row.pixels).sum();
+    let rate = |role: usize| {
+        pixels as f64 / rows.iter().skip(role).step_by(2).map(|row| row.cycles).sum::<u64>().max(1) as f64
+    };
+    let summary = Summary {
+        image: args.image.to_string_lossy().into(),
+        coder: coder_name(cores.design().coder()),
+        pixels,
+        raw_bytes,
+        bytes: file.len() as u64,
+        ratio: raw_bytes as f64 / file.len() as f64,
+        encoder_pixels_per_clock: rate(0),
+        decoder_pixels_per_clock: rate(1),
+        passed: passed && patch_failure.is_none(),
+        runs: &rows,
+    };
+    terminal::report(args.json, &summary, || text(args, &summary))?;
+    verdict(&rows)?;
+    patch_failure.map_or(Ok(()), |(role, failure)| {
+        bail!("the {role} does not match the model in {role}.vcd: {failure}")
+    })
+}
+
+fn text(args: &Args, summary: &Summary) -> String {
+    let (out, module) = (&args.out, &args.name.name);
+    let verdict = if summary.passed { "PASS: both cores match the model on every clock" } else { "FAIL" };
+    [
+        format!("image     {}: {} pixels", name(&args.image), grouped(summary.pixels)),
+        format!("coder     {}", summary.coder),
+        format!(
+            "size      {} bytes, from {}: ratio {:.2}",
+            grouped(summary.bytes),
+            grouped(summary.raw_bytes),
+            summary.ratio
+        ),
+        format!("encoder   {:.2} pixels a clock", summary.encoder_pixels_per_clock),
+        format!("decoder   {:.2} pixels a clock", summary.decoder_pixels_per_clock),
+        format!("Verilog   {} and {module}_decoder.v", name(&out.join(format!("{module}_encoder.v")))),
+        format!("waveform  {} and decoder.vcd, on a patch of the image", name(&out.join("encoder.vcd"))),
+        format!("vectors   {}; `make -C {}` runs them", name(&out.join("vectors")), quoted(&name(out))),
+        format!("verdict   {verdict}"),
+    ]
+    .join("\n")
+}

@@ -1,0 +1,44 @@
+//! `skewbit generate`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use skewbit_hdl::Role;
+use skewbit_synth::Cores;
+use skewbit_testbench::vectors::write_cores;
+
+use crate::arguments::CoderArgs;
+use crate::output::Folder;
+use crate::terminal::{self, name};
+
+#[derive(clap::Args)]
+pub struct NameArg {
+    /// The top modules are NAME_encoder and NAME_decoder
+    #[arg(long, default_value = Cores::DEFAULT_NAME)]
+    pub name: String,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder to write into
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    name: NameArg,
+    /// Lists the files as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    coder: CoderArgs,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let cores = args.coder.cores(&args.name.name)?;
+    let mut folder = Folder::create(&args.out, &args.coder.inputs(&[]))?;
+    write_cores(&cores, &mut |file| Ok(Box::new(folder.file(file)?)))?;
+    folder.commit()?;
+    let files =
+        Role::BOTH.map(|role| cores.top(role) + ".v").into_iter().chain([format!("{}.core", cores.name())]);
+    let files: Vec<_> = files.map(|file| name(&args.out.join(file))).collect();
+    terminal::report(args.json, &files, || files.join("\n"))
+}

@@ -1,0 +1,157 @@
+//! `skewbit sim`, and the simulation that `flow` shares with it.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
+use serde::Serialize;
+use skewbit_hdl::Role;
+use skewbit_synth::Cores;
+use skewbit_testbench::{Bench, Failure, Run, Simulator, Stalls};
+
+use crate::arguments::{CoderArgs, ImageArgs, Plane, choice};
+use crate::output::{Folder, own_scratch_folder};
+use crate::terminal::{self, grouped};
+
+fn chance(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|chance| (0.0..=1.0).contains(chance)).ok_or("give a number from 0 to 1".into())
+}
+
+#[derive(clap::Args)]
+pub struct SimulationArgs {
+    /// `native` runs the rust-hdl circuits; the others run the emitted Verilog
+    #[arg(long, default_value = "native", value_parser = choice(Simulator::ALL, Simulator::name))]
+    simulator: Simulator,
+    /// The chance that the source idles, and that the sink holds back, in each clock
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, value_parser = chance)]
+    stall: f64,
+    /// Seeds the stalls
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Image files. Each page and bit plane is run from reset
+    #[arg(required = true, value_name = "IMAGE")]
+    images: Vec<PathBuf>,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    /// Writes a waveform of each run into this folder: about 100 bytes a clock
+    #[arg(long, value_name = "DIR")]
+    vcd: Option<PathBuf>,
+    /// Reports as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    coder: CoderArgs,
+    #[command(flatten)]
+    reading: ImageArgs,
+}
+
+/// One core on one image.
+#[derive(Serialize)]
+pub struct Row {
+    image: String,
+    page: usize,
+    plane: usize,
+    pub core: String,
+    pub pixels: u64,
+    pub cycles: u64,
+    pub payload_bytes: usize,
+    pub passed: bool,
+    failure: Option<Failure>,
+    #[serde(skip)]
+    label: String,
+}
+
+/// Both cores, ready to run.
+pub struct Simulation<'a> {
+    cores: &'a Cores,
+    pub stalls: Stalls,
+    pub benches: Vec<Bench>,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(cores: &'a Cores, args: &SimulationArgs) -> Result<Self> {
+        if args.simulator != Simulator::Native {
+            own_scratch_folder()?;
+        }
+        let _bar = terminal::progress("building the cores", 1);
+        let benches = Role::BOTH.par_iter().map(|&role| Bench::new(cores, role, args.simulator));
+        Ok(Self {
+            cores,
+            stalls: Stalls::even(args.stall, args.seed),
+            benches: benches.collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// Runs each plane through each core, and writes the waveforms if there is a folder for them.
+    pub fn run(&self, planes: &[Plane], waves: Option<&mut Folder>) -> Result<Vec<Row>> {
+        const STEPS: f64 = 1000.0;
+        let (bar, waves) =
+            (terminal::progress("simulating", 2 * planes.len() as u64 * STEPS as u64), waves.map(Mutex::new));
+        let one = |job: usize| -> Result<Row> {
+            let (Plane { file, page, plane, label, image }, role) = (&planes[job / 2], Role::BOTH[job % 2]);
+            let open = |folder: &Mutex<&mut Folder>| {
+                folder.lock().expect("no run panics").file(&format!("{:03}-{role}.vcd", job / 2))
+            };
+            let mut wave = waves.as_ref().map(open).transpose()?;
+            let shown = std::cell::Cell::new(0);
+            let progress = |share: f64| {
+                bar.inc(((share * STEPS) as u64).saturating_sub(shown.replace((share * STEPS) as u64)))
+            };
+            let mut run = Run::default();
+            run.stalls = self.stalls;
+            run.progress = Some(&progress);
+            run.vcd = wave.as_mut().map(|wave| wave as &mut dyn Write);
+            let outcome = self.benches[job % 2].image(image, run).with_context(|| label.clone())?;
+            progress(1.0);
+            Ok(Row {
+                image: file.clone(),
+                page: *page,
+                plane: *plane,
+                core: role.to_string(),
+                pixels: image.pixels(),
+                cycles: outcome.cycles,
+                payload_bytes: self.cores.design().coder().encode(image)?.bytes.len(),
+                passed: outcome.failure.is_none(),
+                failure: outcome.failure,
+                label: label.clone(),
+            })
+        };
+        (0..2 * planes.len()).into_par_iter().with_max_len(1).map(one).collect()
+    }
+}
+
+/// Fails with every run's first mismatch.
+pub fn verdict(rows: &[Row]) -> Result<()> {
+    let line =
+        |row: &Row| row.failure.as_ref().map(|failure| format!("\n  {}, {}: {failure}", row.label, row.core));
+    match rows.iter().filter_map(line).collect::<String>() {
+        failures if failures.is_empty() => Ok(()),
+        failures => bail!("a core does not match the model:{failures}"),
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let cores = args.coder.cores(Cores::DEFAULT_NAME)?;
+    let planes = args.reading.planes(&args.images, args.coder.max_width)?;
+    let mut waves =
+        args.vcd.as_deref().map(|path| Folder::create(path, &args.coder.inputs(&args.images))).transpose()?;
+    let rows = Simulation::new(&cores, &args.simulation)?.run(&planes, waves.as_mut())?;
+    waves.map_or(Ok(()), Folder::commit)?;
+    let cells = |row: &Row| {
+        let rate = format!("{:.3}", row.pixels as f64 / row.cycles.max(1) as f64);
+        let (sizes, result) = (
+            [row.pixels, row.cycles, row.payload_bytes as u64].map(grouped),
+            if row.passed { "PASS" } else { "FAIL" },
+        );
+        [row.label.clone(), row.core.clone()].into_iter().chain(sizes).chain([rate, result.into()]).collect()
+    };
+    let header = ["image", "core", "pixels", "cycles", "payload bytes", "pixels a clock", "result"];
+    terminal::report(args.json, &rows, || terminal::table(&header, 2, rows.iter().map(cells)))?;
+    verdict(&rows)
+}

@@ -1,0 +1,44 @@
+//! The `skewbit` command.
+
+mod arguments;
+mod commands;
+mod images;
+mod output;
+mod plot;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Lossless compression of black-and-white images: FPGA cores, their bit-exact model, and the proof that
+/// they agree.
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = "Start with:\n  skewbit flow page.pbm --out out/")]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+    /// Threads to work on [default: one for each processor]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    output::clean_up_on_signals()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into());
+    pool.use_current_thread().build_global()?;
+    cli.command.run()
+}
+
+fn main() -> ExitCode {
+    let result = run(Cli::parse());
+    output::clean_up();
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    // A failed write passes through libraries that would blame the input, so it is reported from its source.
+    match output::failure() {
+        Some((std::io::ErrorKind::BrokenPipe, _)) => return ExitCode::SUCCESS,
+        Some((_, message)) => terminal::say(format_args!("error: {message}")),
+        None => terminal::say(format_args!("error: {error:#}")),
+    }
+    ExitCode::FAILURE
+}

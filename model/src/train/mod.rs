@@ -1,0 +1,135 @@
+//! Fitting a skew coder to some images: its template, and on request its tables.
+
+mod search;
+mod tables;
+
+use crate::compare::coder_bytes;
+use crate::container;
+use crate::error::check_range;
+use crate::skew::{Bank, Config, Model, Template, skip};
+use crate::{Bitmap, Coder, Error, Picture, Result};
+use search::Samples;
+
+/// What is trained beside the template.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tables {
+    /// Nothing: the coder keeps the kind of model that it had.
+    #[default]
+    None,
+    /// Starting states for the adaptive estimator.
+    Start,
+    /// A bank of this name, with at most so many static tables.
+    Bank(String, usize),
+}
+
+/// What a trained coder may use.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Budget {
+    /// Pixels in the template, up to 16. By default, as many as the coder that training starts from.
+    pub context_bits: Option<u32>,
+    /// Rows above, up to 8.
+    pub line_buffers: u32,
+    /// Its tables.
+    pub tables: Tables,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { context_bits: None, line_buffers: 8, tables: Tables::None }
+    }
+}
+
+/// A trained coder, and how it does on rows that it was not trained on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trained {
+    /// The coder.
+    pub coder: Coder,
+    /// Pixels held out: the third quarter of each image.
+    pub held_out_pixels: u64,
+    /// Their size under the coder that training started from.
+    pub bytes_before: u64,
+    /// Their size under the trained coder. Trained tables are not counted: both sides know them.
+    pub bytes_after: u64,
+}
+
+/// Tables that both sides know are left out. Starting states always travel, so they are taken off.
+fn bytes_without_tables(config: &Config, images: &[Bitmap]) -> Result<u64> {
+    let pictures: Vec<_> = images.iter().cloned().map(Picture::from).collect();
+    let options = container::Options { omit_bank: true, ..container::Options::default() };
+    let start =
+        if let Model::Primed(table) = config.model() { table.to_bytes().len() * images.len() } else { 0 };
+    Ok(coder_bytes(&Coder::Skew(config.clone()), options, &pictures)? - start as u64)
+}
+
+/// `base` with another template, and as much of its model and skipping as that allows.
+fn reshape(base: &Config, taps: &[(i8, i8)], skip_rows: u32) -> Result<Config> {
+    let model = match base.model() {
+        &Model::Inheriting(parent) if taps.len() > 1 => Model::Inheriting(parent.min(taps.len() as u32 - 1)),
+        Model::Static | Model::Bank(_) => Model::Static,
+        Model::Counts => Model::Counts,
+        _ => Model::Adaptive,
+    };
+    let config = Config::new(Template::new(taps)?, model)?.with_precision(base.precision())?;
+    config.with_guard_bits(base.guard_bits())?.with_skip_rows(skip_rows)
+}
+
+/// Trains a coder like `base` on all threads. The result depends on the arguments alone. `progress` is told
+/// now and then what share is done.
+pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn Fn(f64)) -> Result<Trained> {
+    let bits = budget.context_bits.unwrap_or(base.template().taps().len().min(16) as u32);
+    check_range("the context bits", bits, 0..=16)?;
+    check_range("the line buffers", budget.line_buffers, 0..=8)?;
+    let (mut groups, mut held_out) = (Vec::new(), Vec::new());
+    for image in images {
+        let (height, rows) = (image.height(), |rows| image.crop(0..image.width(), rows));
+        if height < 4 {
+            groups.push(vec![image.clone()]);
+            continue;
+        }
+        groups.push(vec![rows(0..height / 2)?, rows(3 * height / 4..height)?]);
+        held_out.push(rows(height / 2..3 * height / 4)?);
+    }
+    if held_out.is_empty() {
+        return Err(Error::Argument("training needs an image of at least 4 rows, to hold some out".into()));
+    }
+
+    let skip_rows =
+        if (bits as usize) < skip::CONTEXT_BITS { 0 } else { base.skip_rows().min(budget.line_buffers) };
+    let (pieces, learners) = (groups.concat(), if budget.tables == Tables::None { images.len() } else { 1 });
+    let skipping = reshape(base, Template::jbig().taps(), skip_rows)?;
+    let steps = std::cell::Cell::new(1);
+    let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(2 * bits + 2));
+    let samples = Samples::gather(&pieces, &skipping, budget.line_buffers, learners);
+    let mut templates = vec![samples.search(bits as usize, skip_rows > 0, &step)];
+    // The search only estimates sizes, so the template that it started from competes in the real coder.
+    let own = base.template();
+    if own.taps().len() <= bits as usize && own.rows() <= budget.line_buffers && own.columns() <= 8 {
+        templates.push(own.taps().to_vec());
+    }
+
+    let finish = |taps: &Vec<_>| {
+        let config = reshape(base, taps, skip_rows)?;
+        let config = match &budget.tables {
+            Tables::None => config,
+            Tables::Start => {
+                config.with_model(Model::Primed(tables::train(&config, &groups, 1).remove(0)))?
+            }
+            Tables::Bank(name, count) => {
+                config.with_model(Model::Bank(Bank::new(name, tables::train(&config, &groups, *count))?))?
+            }
+        };
+        Ok((bytes_without_tables(&config, &pieces)?, config))
+    };
+    let finished = templates.iter().map(finish).collect::<Result<Vec<_>>>()?;
+    let (_, config) =
+        finished.into_iter().min_by_key(|(bytes, _)| *bytes).expect("the search gave a template");
+    Ok(Trained {
+        held_out_pixels: held_out.iter().map(Bitmap::pixels).sum(),
+        bytes_before: bytes_without_tables(base, &held_out)?,
+        bytes_after: bytes_without_tables(&config, &held_out)?,
+        coder: Coder::Skew(config),
+    })
+}
