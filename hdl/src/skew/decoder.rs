@@ -109,10 +109,10 @@ impl<const W: usize> Logic for Decoder<W> {
             self.memories[i].valid.next = self.issue.decoding.val().valid;
             self.memories[i].lps.next = self.interval.lps.val();
             self.estimator.parent.next = self.memories[i].state.val();
-            for lps in 0..2 {
-                self.memories[i].contexts[lps].next = self.issue.contexts[lps].val();
-                self.memories[i].lefts[lps].next = self.issue.lefts[lps].val();
-                self.memories[i].next_states[lps].next = self.estimator.afters[2 * i + lps].val();
+            for outcome in 0..2 {
+                self.memories[i].contexts[outcome].next = self.issue.contexts[outcome].val();
+                self.memories[i].lefts[outcome].next = self.issue.lefts[outcome].val();
+                self.memories[i].next_states[outcome].next = self.estimator.afters[2 * i + outcome].val();
             }
         }
 

@@ -132,12 +132,12 @@ impl Logic for Estimator {
             | (self.falls.value.val().get_bits::<13>(0) & 0xf00))
             .replace_bit(12, self.mps.val() != self.moved.val().get_bit(8));
 
-        for lps in 0..2 {
-            self.afters[lps].next = self.after[lps].val();
-            self.afters[lps + 2].next = self.parent.val();
+        for outcome in 0..2 {
+            self.afters[outcome].next = self.after[outcome].val();
+            self.afters[outcome + 2].next = self.parent.val();
             if self.inherits.val() {
-                self.afters[lps].next = (self.after[lps].val() & 0x10ff) | self.inherited.val();
-                self.afters[lps + 2].next = self.after[lps].val();
+                self.afters[outcome].next = (self.after[outcome].val() & 0x10ff) | self.inherited.val();
+                self.afters[outcome + 2].next = self.after[outcome].val();
             }
         }
     }

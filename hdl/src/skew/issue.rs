@@ -119,14 +119,14 @@ impl Logic for Issue {
             self.issuing.next.last = self.ends.val() && self.flag.q.val().last;
         }
 
-        for lps in 0..2 {
-            self.outcomes[lps].history.next = self.history.q.val();
-            self.outcomes[lps].decoding.next = self.current.q.val();
-            self.outcomes[lps].reading.next = self.reading.q.val();
-            self.outcomes[lps].issuing.next = self.issuing.val();
-            self.outcomes[lps].bit.next = self.mps.val() != (lps == 1);
-            self.contexts[lps].next = self.outcomes[lps].context.val();
-            self.lefts[lps].next = self.outcomes[lps].after.val().get_bit(0);
+        for outcome in 0..2 {
+            self.outcomes[outcome].history.next = self.history.q.val();
+            self.outcomes[outcome].decoding.next = self.current.q.val();
+            self.outcomes[outcome].reading.next = self.reading.q.val();
+            self.outcomes[outcome].issuing.next = self.issuing.val();
+            self.outcomes[outcome].bit.next = self.mps.val() != (outcome == 1);
+            self.contexts[outcome].next = self.outcomes[outcome].context.val();
+            self.lefts[outcome].next = self.outcomes[outcome].after.val().get_bit(0);
         }
         self.fails.next = self.outcomes[0].fails.val();
         if self.lps.val() {

@@ -112,8 +112,8 @@ impl Logic for Lookahead {
 
         self.forwards_near.next = false;
         self.forwards_far.next = false;
-        for lps in 0..2 {
-            self.side.next = self.lefts[lps].val() && self.left.val().any();
+        for outcome in 0..2 {
+            self.side.next = self.lefts[outcome].val() && self.left.val().any();
             self.near.next = self.learns.val()
                 && self.valid.val()
                 && self.address.q.val() == self.read_address.q.val()
@@ -128,11 +128,11 @@ impl Logic for Lookahead {
                 }
             }
             if self.near.val() {
-                self.candidate.next = self.next_states[lps].val();
+                self.candidate.next = self.next_states[outcome].val();
             } else if self.far.val() {
                 self.candidate.next = self.written.q.val();
             }
-            if lps == 0 || self.lps.val() {
+            if outcome == 0 || self.lps.val() {
                 self.upcoming.next = self.candidate.val();
                 self.upcoming_bank.next = self.side.val();
                 self.forwards_near.next = self.near.val();

@@ -67,6 +67,10 @@ impl Translator<'_> {
                 let test = self.bits(&choice.test)?;
                 self.cases(test, &choice.cases)
             }
+            // The macro drops `self.`, so the two could not be told apart.
+            Statement::Loop(repeat) if self.names.contains_key(&repeat.index) => {
+                Err(format!("the loop index `{}` has the name of a signal", repeat.index))
+            }
             Statement::Loop(repeat) => {
                 (literal_value(&repeat.from)..literal_value(&repeat.to)).try_for_each(|index| {
                     self.indices.push((repeat.index.clone(), index));
@@ -122,7 +126,7 @@ impl Translator<'_> {
             let width = self.netlist.nets[net].width;
             match (offset, value) {
                 (None, Value::Bits(all)) => {
-                    drop(self.assigned.insert(net, Some(self.netlist.graph.slice(all, start, width))))
+                    self.assigned.insert(net, Some(self.netlist.graph.slice(all, start, width)));
                 }
                 _ if offset.is_none_or(|offset| offset == start) => {
                     let value = self.sized(value, width);
