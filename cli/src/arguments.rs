@@ -148,7 +148,11 @@ impl ImageArgs {
             transform,
             raster: self.width.map(|width| (width, self.height)),
         };
-        images::read_file(path, &reading, sink).with_context(|| name(path))
+        let read = match (path != "-" && path.is_file()).then(|| File::open(path).ok()).flatten() {
+            Some(file) => images::read(BufReader::with_capacity(1 << 16, file), &reading, sink),
+            None => open(path).and_then(|pipe| images::read_pipe(pipe, &reading, sink)),
+        };
+        read.with_context(|| name(path))
     }
 
     pub fn pictures(&self, path: &Path) -> Result<Vec<Picture>> {

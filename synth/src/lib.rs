@@ -18,6 +18,7 @@ mod block;
 mod cores;
 mod error;
 mod header;
+mod names;
 mod report;
 mod run;
 mod target;

@@ -105,29 +105,11 @@ impl Routed {
         self.utilization.get(resource).map_or(0, |usage| usage.used)
     }
 
-    /// Synthesis derives each name from a nearby one of ours, which `paths` leads back to the design.
-    pub fn critical_path(&self, paths: &BTreeMap<String, String>) -> Vec<String> {
-        let Some(path) =
-            self.critical_paths.iter().find(|path| path.from == path.to && path.from.contains("edge"))
-        else {
-            return Vec::new();
-        };
-        let names = path
-            .path
-            .iter()
-            .filter_map(|hop| hop.net.as_deref())
-            .chain(path.path.last().map(|hop| &*hop.to.cell));
-        let ours = |name: &str| {
-            let name = name.strip_prefix("core.").unwrap_or(name);
-            let known = paths
-                .iter()
-                .filter(|(known, _)| name.starts_with(*known))
-                .max_by_key(|(known, _)| known.len());
-            known.map(|(_, path)| path.trim_end_matches(".t").to_string())
-        };
-        let mut signals: Vec<_> = names.filter_map(ours).collect();
-        signals.dedup();
-        signals
+    /// The nets of the slowest path between registers, and the cell at its end.
+    pub fn critical_path(&self) -> Option<(Vec<&str>, &str)> {
+        let path =
+            &self.critical_paths.iter().find(|path| path.from == path.to && path.from.contains("edge"))?.path;
+        Some((path.iter().filter_map(|hop| hop.net.as_deref()).collect(), &path.last()?.to.cell))
     }
 }
 

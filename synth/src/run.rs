@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use skewbit_hdl::Role;
 
+use crate::names::Netlist;
 use crate::report::{Routed, Statistics, shortages};
 use crate::target::Device;
 use crate::tool::Tool;
@@ -109,7 +110,10 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
     routed.sort_by(|a, b| a.mhz().total_cmp(&b.mhz()));
     let median = &routed[(routed.len() - 1) / 2];
     (report.luts, report.brams) = (median.used(device.luts), median.used(device.brams));
-    (report.fmax_mhz, report.critical_path) = (Some(median.mhz()), median.critical_path(&module.paths));
+    report.fmax_mhz = Some(median.mhz());
+    let netlist = read_json::<Netlist>(Tool::YOSYS, &folder.join("netlist.json"))?;
+    report.critical_path =
+        median.critical_path().map(|path| netlist.trace(&top, path, &module.paths)).unwrap_or_default();
     Ok(report)
 }
 

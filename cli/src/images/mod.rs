@@ -6,7 +6,7 @@ mod write;
 use anyhow::Result;
 use skewbit_model::container::Page;
 
-pub use read::{Reading, read_file};
+pub use read::{Reading, read, read_pipe};
 pub use write::{Format, ImageWriter};
 
 /// Takes pages. Each is followed by all its rows.

@@ -61,17 +61,17 @@ impl Printer<'_> {
         self.declared.entry(name.into()).and_modify(|(_, read)| *read |= bits);
     }
 
-    /// The name of a wire with this value. `near` is the path and block to call it after if need be.
-    fn wire(&mut self, id: Id, near: (&str, usize), text: Option<String>) -> String {
+    /// The name of a wire with this value. One that is no signal becomes a temporary of the block `near`.
+    fn wire(&mut self, id: Id, near: usize, text: Option<String>) -> String {
         if let Some(name) = self.names.get(&id) {
             return name.clone();
         }
         let netlist = &self.resolver.netlist;
         let (path, block) = match self.signals.get(&id) {
             Some(&net) => (netlist.nets[net].path.clone(), netlist.nets[net].block),
-            None => (format!("{}.t", near.0.trim_end_matches(".t")), near.1),
+            None => (format!("{}.t", netlist.blocks[near]).trim_start_matches('.').into(), near),
         };
-        let text = text.unwrap_or_else(|| self.operation(id, (&path, block)));
+        let text = text.unwrap_or_else(|| self.operation(id, block));
         let name = self.declare("wire", &path, self.resolver.netlist.graph.width(id), block);
         let _ = writeln!(self.sections.entry(block).or_default().logic, "    assign {name} = {text};");
         self.names.insert(id, name.clone());
@@ -79,7 +79,7 @@ impl Printer<'_> {
     }
 
     /// An expression as an operand, in parentheses if `nested` and it needs them.
-    fn text(&mut self, id: Id, near: (&str, usize), nested: bool) -> String {
+    fn text(&mut self, id: Id, near: usize, nested: bool) -> String {
         let node = self.resolver.netlist.graph.node(id).clone();
         let trivial = matches!(node, Node::Const(_) | Node::Slice(..));
         let shared = self.names.contains_key(&id) || self.signals.contains_key(&id) || self.uses[&id] > 1;
@@ -101,7 +101,7 @@ impl Printer<'_> {
         }
     }
 
-    fn operation(&mut self, id: Id, near: (&str, usize)) -> String {
+    fn operation(&mut self, id: Id, near: usize) -> String {
         let width = self.resolver.netlist.graph.width(id);
         let node = self.resolver.netlist.graph.node(id).clone();
         if let Node::Slice(whole, low) = node {
@@ -196,7 +196,7 @@ impl Printer<'_> {
                 if output { "output" } else { "input " },
                 range(net.width)
             ));
-            let text = if output { self.names[&id].clone() } else { self.text(id, (&path, block), false) };
+            let text = if output { self.names[&id].clone() } else { self.text(id, block, false) };
             connections.push(format!("        .{port}({text})"));
         }
         let text = format!("(\n{}\n);\n{body}endmodule\n", list.join(",\n"));
@@ -289,12 +289,11 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
     let mut clocks = HashSet::new();
     for index in registers {
         let register = &printer.resolver.netlist.registers[index];
-        let (path, block, clock, d, q) =
-            (register.path.clone(), register.block, register.clock, register.d, register.q);
+        let (block, clock, d, q) = (register.block, register.clock, register.d, register.q);
         let (clock, d, q) =
             (printer.resolver.net(clock)?, printer.resolver.net(d)?, printer.resolver.net(q)?);
-        clocks.insert(printer.text(clock, (&path, block), false));
-        let next = printer.text(d, (&path, block), false);
+        clocks.insert(printer.text(clock, block, false));
+        let next = printer.text(d, block, false);
         let _ = writeln!(
             printer.sections.entry(block).or_default().registers,
             "        {} <= {next};",
@@ -312,7 +311,7 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
         } else {
             "assign ".into()
         };
-        let _ = writeln!(tail, "    {start}{} = {};", port.name, printer.text(id, (&port.name, 0), false));
+        let _ = writeln!(tail, "    {start}{} = {};", port.name, printer.text(id, 0, false));
     }
     Ok(Module { text: assemble(&printer, ports, &tail), paths: printer.paths })
 }

@@ -8,9 +8,7 @@ mod raster;
 mod tiff;
 mod tiff_chunk;
 
-use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
-use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
 use skewbit_model::planes::Transform;
@@ -58,13 +56,9 @@ pub fn read(mut source: impl BufRead + Seek, reading: &Reading, sink: &mut dyn S
     }
 }
 
-/// Reads a file, or standard input for `-`.
-pub fn read_file(path: &Path, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
-    if path != "-" && path.metadata()?.is_file() {
-        return read(BufReader::with_capacity(1 << 16, File::open(path)?), reading, sink);
-    }
-    // Netpbm can be taken from a pipe as it comes. The other formats need to seek.
-    let (mut pipe, mut start) = (crate::arguments::open(path)?, Vec::new());
+/// Netpbm is taken from a pipe as it comes. The other formats need to seek, and go through a temporary file.
+pub fn read_pipe(mut pipe: impl BufRead, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
+    let mut start = Vec::new();
     pipe.by_ref().take(8).read_to_end(&mut start)?;
     let streams = reading.raster.is_none() && netpbm::recognises(&start);
     let known = reading.raster.is_some()
