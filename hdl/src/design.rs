@@ -95,7 +95,11 @@ impl Design {
 
     /// The width of `tdata` on the payload side.
     pub fn payload_bits(&self) -> usize {
-        if matches!(self.coder, Coder::Transition(_)) { 32.max(2 * self.pixel_bits()) } else { 8 }
+        match (&self.coder, self.pixel_bits()) {
+            (Coder::Transition(_), 64) => 128,
+            (Coder::Transition(_), _) => 64,
+            _ => 8,
+        }
     }
 
     /// The widths of a core's `s_axis_tdata` and `m_axis_tdata`.
@@ -162,8 +166,8 @@ impl Design {
         let mut core = match (&self.coder, self.pixel_bits()) {
             (Coder::Skew(config), 8) => either!(skew, config, 8),
             (Coder::Skew(config), _) => either!(skew, config, 64),
-            (Coder::Transition(config), 8) => either!(transition, config, 8, 32),
-            (Coder::Transition(config), 16) => either!(transition, config, 16, 32),
+            (Coder::Transition(config), 8) => either!(transition, config, 8, 64),
+            (Coder::Transition(config), 16) => either!(transition, config, 16, 64),
             (Coder::Transition(config), 32) => either!(transition, config, 32, 64),
             (Coder::Transition(config), _) => either!(transition, config, 64, 128),
             _ => unreachable!("`new` refuses any other coder"),

@@ -31,6 +31,8 @@ pub struct Run<'a> {
 pub struct Outcome {
     /// From the first input beat offered to the last output beat taken, with any clearing of tables.
     pub cycles: u64,
+    /// The most clocks in a row that an input beat waited, within an image.
+    pub longest_wait: u64,
     /// `None` if the core passed.
     pub failure: Option<Failure>,
     /// A hash of every transfer and every change of a handshake or of `error`, each with its clock. Two
@@ -113,10 +115,10 @@ impl Bench {
         while let Some(sample) = samples.next()? {
             wave.iter_mut().try_for_each(|wave| wave.write(sample))?;
             if std::mem::replace(&mut shown, visible(sample)) != shown {
-                (monitor.cycle, shown).hash(&mut hasher);
+                (monitor.tally.cycle, shown).hash(&mut hasher);
             }
             failure = monitor.check(sample).err();
-            if failure.is_none() && monitor.cycle - monitor.last_transfer > patience {
+            if failure.is_none() && monitor.tally.cycle - monitor.tally.last_transfer > patience {
                 failure = Some(monitor.place(Failure::new(
                     "protocol",
                     "a transfer",
@@ -126,24 +128,29 @@ impl Bench {
             if failure.is_some() {
                 break;
             }
-            if let Some(progress) = run.progress.filter(|_| monitor.cycle.is_multiple_of(4096)) {
-                let done = if self.role == Role::Encoder { monitor.beats_in } else { monitor.beats_out };
+            if let Some(progress) = run.progress.filter(|_| monitor.tally.cycle.is_multiple_of(4096)) {
+                let done =
+                    if self.role == Role::Encoder { monitor.tally.beats_in } else { monitor.tally.beats_out };
                 progress(done as f64 / total_beats as f64);
             }
         }
-        if failure.is_none() && (monitor.busy() || monitor.started != packets.len()) {
+        if failure.is_none() && (monitor.busy() || monitor.tally.started != packets.len()) {
             failure = Some(monitor.place(Failure::new(
                 "protocol",
                 format!("{} images", packets.len()),
-                monitor.finished,
+                monitor.tally.finished,
             )));
         }
         wave.iter_mut().try_for_each(|wave| wave.sink().flush())?;
         Ok(Outcome {
-            cycles: monitor.first_offer.map_or(0, |first| (monitor.last_transfer + 1).saturating_sub(first)),
+            cycles: monitor
+                .tally
+                .first_offer
+                .map_or(0, |first| (monitor.tally.last_transfer + 1).saturating_sub(first)),
+            longest_wait: monitor.tally.longest_wait,
             failure: failure.map(|failure| *failure),
             fingerprint: hasher.finish(),
-            coverage: monitor.coverage,
+            coverage: monitor.tally.coverage,
         })
     }
 }

@@ -46,12 +46,15 @@ pub fn check_vcd(source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Re
         }
         for core in edges {
             let (sample, (monitor, failure, was_reset)) = (reader.sample(core), &mut watches[core]);
-            if sample.high(Signal::Reset) && !std::mem::replace(was_reset, true) && monitor.finished == 0 {
-                (*failure, monitor.started) = (None, 0);
+            if sample.high(Signal::Reset)
+                && !std::mem::replace(was_reset, true)
+                && monitor.tally.finished == 0
+            {
+                (*failure, monitor.tally.started) = (None, 0);
             }
             match failure {
                 None => *failure = monitor.check(sample).err().map(|failure| (*failure, reader.time)),
-                Some(_) => monitor.cycle += 1,
+                Some(_) => monitor.tally.cycle += 1,
             }
         }
     }
@@ -61,8 +64,8 @@ pub fn check_vcd(source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Re
         ScopeReport {
             scope,
             core,
-            cycles: monitor.cycle,
-            images: monitor.finished,
+            cycles: monitor.tally.cycle,
+            images: monitor.tally.finished,
             unfinished,
             failure,
             failure_time,

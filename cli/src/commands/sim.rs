@@ -62,6 +62,7 @@ pub struct Row {
     pub cycles: u64,
     pub payload_bytes: usize,
     pub passed: bool,
+    longest_wait: u64,
     failure: Option<Failure>,
     #[serde(skip)]
     label: String,
@@ -118,6 +119,7 @@ impl<'a> Simulation<'a> {
                 cycles: outcome.cycles,
                 payload_bytes: self.cores.design().coder().encode(image)?.bytes.len(),
                 passed: outcome.failure.is_none(),
+                longest_wait: outcome.longest_wait,
                 failure: outcome.failure,
                 label: label.clone(),
             })

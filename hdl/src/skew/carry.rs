@@ -6,7 +6,9 @@ use crate::kit::*;
 record! {
     /// A move, lined up with the register.
     struct Aligned {
+        /// With `adds`, one more than this is added.
         pub add: U<24>,
+        pub adds: bool,
         /// Digits that leave the register after the addition.
         pub digits: U<2>,
         pub flush: bool,
@@ -26,8 +28,6 @@ pub struct CodeWriter {
     pub step: Input<Move>,
     pub valid: Output,
     pub entry: Output<U<19>>,
-    /// A sum has passed the carry bit, which C + A < 2 rules out. For the proofs.
-    pub overflow: Output,
 
     /// Bits of the top digit that have left the fraction.
     whole_bits: Reg<U<3>>,
@@ -43,6 +43,8 @@ pub struct CodeWriter {
     /// The top digit's whole bits.
     whole: Reg<U<8>>,
     total: Wire<U<5>>,
+    /// With ones below it, a carry into the last bit reaches the addend.
+    filled: Wire<U<31>>,
     code: Wire<U<25>>,
     wide_sum: Wire<U<26>>,
     half: Wire<U<9>>,
@@ -60,7 +62,12 @@ impl Logic for CodeWriter {
 
         self.total.next = self.whole_bits.q.val().get_bits::<5>(0) + self.step.val().shift.get_bits::<5>(0);
         self.whole_bits.d.next = self.total.val().get_bits::<3>(0);
-        self.aligned.d.next.add = self.step.val().add.get_bits::<24>(0) << !self.whole_bits.q.val();
+        self.filled.next = self.step.val().add.get_bits::<31>(0) << 7;
+        if self.step.val().adds {
+            self.filled.next = self.filled.val() | 0x7f;
+        }
+        self.aligned.d.next.add = self.filled.val().get_bits::<24>(self.whole_bits.q.val().index());
+        self.aligned.d.next.adds = self.step.val().adds;
         self.aligned.d.next.digits = self.total.val().get_bits::<2>(3);
         self.aligned.d.next.flush = self.step.val().flush;
 
@@ -70,8 +77,9 @@ impl Logic for CodeWriter {
         } else if self.leaving.q.val().get_bit(0) {
             self.code.next = self.sum.q.val().get_bits::<16>(0).get_bits::<25>(0) << 8;
         }
-        self.wide_sum.next = self.code.val().get_bits::<26>(0) + self.aligned.q.val().add.get_bits::<26>(0);
-        self.overflow.next = self.wide_sum.val().get_bit(25);
+        self.wide_sum.next = (((self.code.val().get_bits::<27>(0) << 1) | true)
+            + ((self.aligned.q.val().add.get_bits::<27>(0) << 1) | self.aligned.q.val().adds))
+            .get_bits::<26>(1);
         self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
         self.leaving.d.next = self.aligned.q.val().digits;
         self.entry_valid.d.next = self.leaving.q.val().any() || self.flushed.q.val();

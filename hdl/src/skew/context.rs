@@ -11,7 +11,7 @@ use crate::stream::{Size, Skid};
 record! {
     /// A block's work, with its pixels.
     struct Item {
-        /// Byte t is tap t as each pixel of the block sees it.
+        /// The pixels of `seen_pixels`. Each tap has 8 of them in a row, one for each pixel of the block.
         pub lanes: U<128>,
         pub pixels: U<8>,
         pub flag: bool,
@@ -46,11 +46,15 @@ pub struct Contexts<const W: usize> {
     mask: Fixed<U<16>>,
     /// From the current row up.
     rows: Vec<Taps>,
+    /// For each tap in a row above, its bit of the context and its place in an item's lanes.
+    tap_bits: Vec<Fixed<U<4>>>,
+    tap_lanes: Vec<Fixed<U<7>>>,
     lane: Reg<U<3>>,
     /// The item's first decision, which may be a flag, is behind us.
     flagged: Reg,
     result: Reg<Decision>,
     lanes: Wire<U<128>>,
+    seen: Wire<U<8>>,
     is_flag: Wire,
     done: Wire,
     base: Wire<U<16>>,
@@ -73,12 +77,23 @@ struct Taps {
     narrowed: Wire<U<80>>,
 }
 
+/// The pixels above that a block's contexts use, in order, as rows up and places in a span.
+fn seen_pixels(config: &Config) -> Vec<(u32, usize)> {
+    let pixels =
+        taps_above(config).flat_map(|(_, up, start)| (start..start + 8).map(move |place| (up, place)));
+    pixels.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}
+
+/// Each tap in a row above: its bit of the context, its row, and where it starts in a span.
+fn taps_above(config: &Config) -> impl Iterator<Item = (usize, u32, usize)> {
+    let taps = config.template().taps().iter().enumerate().filter(|(_, tap)| tap.1 < 0);
+    taps.map(|(bit, &(dx, dy))| (bit, dy.unsigned_abs().into(), (8 + dx) as usize))
+}
+
 impl Taps {
     fn new(config: &Config, up: u32) -> Self {
-        let taps = config.template().taps().iter().enumerate();
-        let own = taps.filter(|(_, tap)| up > 0 && u32::from(tap.1.unsigned_abs()) == up);
-        let (starts, places) =
-            own.map(|(index, tap)| (Fixed::new((8 + tap.0) as usize), Fixed::new(8 * index))).unzip();
+        let own = seen_pixels(config).into_iter().enumerate().filter(|(_, pixel)| pixel.0 == up);
+        let (starts, places) = own.map(|(lane, (_, start))| (Fixed::new(start), Fixed::new(lane))).unzip();
         Self { starts, places, ..Self::default() }
     }
 }
@@ -95,16 +110,24 @@ impl Logic for Taps {
         self.span.next = self.narrowed.val().get_bits::<24>(0);
         self.lanes.next = 0.into();
         for i in 0..self.starts.len() {
-            self.lanes.next = self.lanes.val()
-                | (self.span.val().get_bits::<8>(self.starts[i].val().index()).get_bits::<128>(0)
-                    << self.places[i].val());
+            self.lanes.next = self.lanes.val().replace_bit(
+                self.places[i].val().index(),
+                self.span.val().get_bit(self.starts[i].val().index()),
+            );
         }
     }
 }
 
 impl<const W: usize> Contexts<W> {
     pub fn new(config: &Config, max_width: usize, decodes: bool) -> Self {
+        let seen = seen_pixels(config);
+        let place = |(bit, up, start)| {
+            (Fixed::new(bit), Fixed::new(seen.partition_point(|&pixel| pixel < (up, start))))
+        };
+        let (tap_bits, tap_lanes) = taps_above(config).map(place).unzip();
         Self {
+            tap_bits,
+            tap_lanes,
             scramble: Fixed::new(SCRAMBLE as usize),
             mask: Fixed::new(config.template().contexts() - 1),
             rows: (0..=config.line_buffers()).map(|up| Taps::new(config, up)).collect(),
@@ -138,7 +161,6 @@ impl<const W: usize> Logic for Contexts<W> {
         self.skip.moves.next = self.window.moves.val();
         self.skip.ahead_place.next = self.window.ahead_place.val();
         self.skip.middle_place.next = self.window.middle_place.val();
-        self.skip.next_above.next = self.window.next_above.val();
         self.skip.current.next = self.window.aheads[0].val();
         self.skip.ready.next = self.items.in_ready.val();
         self.items.in_data.next.colour = false;
@@ -183,10 +205,12 @@ impl<const W: usize> Logic for Contexts<W> {
             }
         }
         self.base.next = 0.into();
-        for tap in 0..16 {
+        self.seen.next = 0.into();
+        for i in 0..self.tap_bits.len() {
+            self.seen.next = self.items.out_data.val().lanes.get_bits::<8>(self.tap_lanes[i].val().index());
             self.base.next = self.base.val().replace_bit(
-                tap,
-                self.items.out_data.val().lanes.get_bits::<8>(8 * tap).get_bit(self.lane.q.val().index()),
+                self.tap_bits[i].val().index(),
+                self.seen.val().get_bit(self.lane.q.val().index()),
             );
         }
         if self.is_flag.val() {

@@ -55,6 +55,7 @@ impl<const W: usize> Decoder<W> {
             filler: Filler::new(config),
             memories: memories(config).into_iter().map(|size| Lookahead::new(config, size)).collect(),
             estimator: Estimator::new(config),
+            interval: DecodingInterval::new(),
             assemble: Assemble::new(),
             swizzle: Swizzle::first_low(),
             ..Self::default()
@@ -145,7 +146,8 @@ impl<const W: usize> Logic for Decoder<W> {
         self.shell.out_last.next = self.assemble.last.val();
 
         self.events.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
-        self.events.forward_far.next = self.decide.val() && self.memories[0].forwards_far.val();
+        self.events.forward_far.next =
+            self.decide.val() && self.memories[0].forwards_far.val() && !self.memories[0].forwards_near.val();
         self.events.carry.next = self.feed.carry.val();
         self.events.stuffing.next = self.feed.unstuffs.val();
         self.events.front_stall.next = self.context.decision.val().valid && !self.issue.takes.val();

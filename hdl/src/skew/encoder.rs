@@ -63,6 +63,7 @@ impl<const W: usize> Encoder<W> {
                 .map(|size| Memory::new(size, config.is_static()))
                 .collect(),
             estimator: Estimator::new(config),
+            interval: EncodingInterval::new(),
             // The memory's, the interval's and the code register's latencies, and the flush.
             queue: Fifo::new(4 + 2 + 3 + 1),
             ..Self::default()

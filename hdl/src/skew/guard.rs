@@ -5,12 +5,13 @@ use crate::kit::*;
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Phase {
     Take,
+    Add,
     Absorb,
     Emit,
     Done,
 }
 
-/// Takes `CodeWriter`'s entries and gives the payload, a byte in three clocks. That is over twice what
+/// Takes `CodeWriter`'s entries and gives the payload, a byte in four clocks. That is twice what
 /// noise needs, and the queue before it evens out bursts.
 #[derive(LogicBlock, Default)]
 pub struct Stuffer {
@@ -25,8 +26,6 @@ pub struct Stuffer {
     pub out_ready: Input,
     pub carries: Output,
     pub stuffs: Output,
-    /// A byte leaves with a carry that neither it nor a stuffed bit has taken. For the proofs.
-    pub overflow: Output,
 
     phase: Reg<Phase>,
     /// The entry's first digit has been taken.
@@ -40,6 +39,7 @@ pub struct Stuffer {
     /// A carry on top, then `rest_bits` bits that are in no byte yet.
     rest: Reg<U<16>>,
     rest_bits: Reg<U<4>>,
+    addend: Reg<U<16>>,
     digit: Wire<U<9>>,
     absorbs: Wire,
     left_bits: Wire<U<5>>,
@@ -48,7 +48,9 @@ pub struct Stuffer {
 impl Logic for Stuffer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, second, ending, held, holding, ones, finished, rest, rest_bits);
+        dff_setup!(
+            self, clock, phase, second, ending, held, holding, ones, finished, rest, rest_bits, addend
+        );
         self.byte.next = self.held.q.val();
         self.last.next = self.finished.q.val();
         self.out_valid.next =
@@ -57,27 +59,29 @@ impl Logic for Stuffer {
             self.phase.q.val() == Phase::Take && (self.second.q.val() || !self.entry.val().get_bit(17));
         self.carries.next = self.phase.q.val() == Phase::Absorb && self.rest.q.val().get_bit(15);
         self.stuffs.next = self.out_valid.val() && self.ones.q.val();
-        self.overflow.next = self.out_valid.val() && self.rest.q.val().get_bit(15) && !self.ones.q.val();
 
         self.digit.next = self.entry.val().get_bits::<9>(8);
         if self.second.q.val() {
             self.digit.next = self.entry.val().get_bits::<9>(0) & 0xff;
         }
+        self.addend.d.next = self.digit.val().get_bits::<16>(0) << !self.rest_bits.q.val().get_bits::<3>(0);
         self.absorbs.next = self.rest.q.val().get_bit(15) && !self.held.q.val().all();
         self.left_bits.next = self.rest_bits.q.val().get_bits::<5>(0) + self.ones.q.val() - 8;
         match self.phase.q.val() {
             Phase::Take => {
                 if self.in_valid.val() {
-                    self.rest.d.next = self.rest.q.val()
-                        + (self.digit.val().get_bits::<16>(0) << !self.rest_bits.q.val().get_bits::<3>(0));
                     self.rest_bits.d.next = self.rest_bits.q.val() | 8;
                     if self.entry.val().get_bit(18) {
                         self.rest_bits.d.next = self.rest_bits.q.val() + self.entry.val().get_bits::<4>(0);
                     }
                     self.ending.d.next = self.entry.val().get_bit(18);
                     self.second.d.next = !self.in_ready.val();
-                    self.phase.d.next = Phase::Absorb;
+                    self.phase.d.next = Phase::Add;
                 }
+            }
+            Phase::Add => {
+                self.rest.d.next = self.rest.q.val() + self.addend.q.val();
+                self.phase.d.next = Phase::Absorb;
             }
             Phase::Absorb => {
                 self.held.d.next = self.held.q.val() + self.absorbs.val();

@@ -1,39 +1,50 @@
 //! The interval: the loop that every decision passes through.
+//!
+//! The register holds the mantissa less one. In units of half the mantissa's last bit, and with `top` the
+//! interval's last point, the paper's rounding then needs no sticky bit:
+//!
+//! ```text
+//! MPS's last point = top - 1 - (top >> Q | normal)
+//! ```
+//!
+//! where `normal` says that the MPS's part needs no shift, and so loses its last bit. `normal` is a comparison
+//! with a constant for each Q, which runs beside the shift and not after the subtraction.
 
 use crate::kit::*;
 
-/// Divides the interval. No latency. Values are in units of half the mantissa's last bit.
+/// By Q less one: the largest register value for which an MPS shifts.
+fn limits() -> Lookup<4, 16> {
+    let shifts = |skew: usize, size: u128| (2 * size + 1) - (size >> skew) < 1 << 16;
+    Lookup::new(|skew| (0x7fff..=0xffff).take_while(|&size| shifts(skew, size)).last().unwrap_or(0))
+}
+
+/// Divides the interval. No latency.
 #[derive(LogicBlock, Default)]
 struct Divide {
-    mantissa: Input<U<16>>,
-    /// Q less one.
+    /// The mantissa less one.
+    size: Input<U<16>>,
+    /// Q less one, and its entry of `limits`.
     skew: Input<U<4>>,
-    /// A * 2^-Q rounded down, and whether that dropped anything.
-    lps_size: Output<U<17>>,
-    inexact: Output,
-    /// The MPS's part needs no shift.
+    limit: Input<U<16>>,
     normal: Output,
-    mps_size: Output<U<17>>,
-    mps_mantissa: Output<U<16>>,
-    ones: Wire<U<16>>,
-    rest: Wire<U<17>>,
+    top: Output<U<17>>,
+    /// The points above the MPS's part, less one.
+    above: Output<U<17>>,
+    mps_top: Output<U<17>>,
+    /// `size` after an MPS.
+    mps_size: Output<U<16>>,
 }
 
 impl Logic for Divide {
     #[hdl_gen]
     fn update(&mut self) {
-        self.lps_size.next = (self.mantissa.val() >> self.skew.val()).get_bits::<17>(0);
-        self.ones.next = 0xffff.into();
-        self.inexact.next = (self.mantissa.val() & !(self.ones.val() << self.skew.val())).any();
-        // The borrow rides in a bit below the sum, so that there is one carry chain.
-        self.rest.next = ((self.mantissa.val().get_bits::<18>(0) << 2)
-            - ((self.lps_size.val().get_bits::<18>(0) << 1) | self.inexact.val()))
-        .get_bits::<17>(1);
-        self.normal.next = self.rest.val().get_bit(16);
-        self.mps_size.next = self.rest.val().replace_bit(0, self.rest.val().get_bit(0) && !self.normal.val());
-        self.mps_mantissa.next = self.rest.val().get_bits::<16>(0);
+        self.normal.next = self.size.val() > self.limit.val();
+        self.top.next = (self.size.val().get_bits::<17>(0) << 1) | true;
+        self.above.next = (self.size.val() >> self.skew.val()).get_bits::<17>(0) | self.normal.val();
+        self.mps_top.next = self.top.val() + !self.above.val();
+        self.mps_size.next = self.mps_top.val().get_bits::<16>(0);
         if self.normal.val() {
-            self.mps_mantissa.next = self.rest.val().get_bits::<16>(1);
+            self.mps_size.next = self.mps_top.val().get_bits::<16>(1);
         }
     }
 }
@@ -41,6 +52,8 @@ impl Logic for Divide {
 record! {
     /// What a decision does to the code register: add, then shift.
     pub struct Move {
+        pub adds: bool,
+        /// One less than what is added, or 0 if nothing is.
         pub add: U<17>,
         pub shift: U<4>,
         /// It is no decision but the end: it adds just under A, to see whether C + A passes 1.
@@ -69,18 +82,26 @@ pub struct EncodingInterval {
     ending: Reg,
     flushing: Reg,
     held_skew: Reg<U<4>>,
+    limit: Reg<U<16>>,
     size: Reg<U<16>>,
     result: Reg<Move>,
+    limits: Lookup<4, 16>,
     divide: Divide,
+}
+
+impl EncodingInterval {
+    pub fn new() -> Self {
+        Self { limits: limits(), ..Self::default() }
+    }
 }
 
 impl Logic for EncodingInterval {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, takes_mps, takes_lps, ending, flushing, held_skew, size, result);
+        dff_setup!(self, clock, takes_mps, takes_lps, ending, flushing, held_skew, limit, size, result);
         self.step.next = self.result.q.val();
         self.dividing.next = self.takes_mps.q.val() || self.takes_lps.q.val();
-        self.mantissa.next = self.size.q.val();
+        self.mantissa.next = self.size.q.val() + 1;
         self.takes_mps.d.next = self.valid.val() && !self.lps.val();
         self.takes_lps.d.next = self.valid.val() && self.lps.val();
         self.ending.d.next = self.valid.val() && self.last.val();
@@ -90,13 +111,19 @@ impl Logic for EncodingInterval {
             self.held_skew.d.next = 15.into();
         }
 
-        self.divide.mantissa.next = self.size.q.val();
+        // The flush may round either way, so any limit will do for it.
+        self.limits.address.next = self.skew.val();
+        self.limit.d.next = self.limits.value.val();
+
+        self.divide.size.next = self.size.q.val();
+        self.divide.limit.next = self.limit.q.val();
         self.divide.skew.next = self.held_skew.q.val();
+        self.result.d.next.adds = self.takes_lps.q.val() || self.flushing.q.val();
         self.result.d.next.flush = self.flushing.q.val();
         self.result.d.next.add = 0.into();
         self.result.d.next.shift = 0.into();
         if self.takes_lps.q.val() || self.flushing.q.val() {
-            self.result.d.next.add = self.divide.mps_size.val();
+            self.result.d.next.add = self.divide.mps_top.val();
         }
         if self.takes_lps.q.val() {
             self.result.d.next.shift = self.held_skew.q.val() + 1;
@@ -104,14 +131,14 @@ impl Logic for EncodingInterval {
             self.result.d.next.shift = (!self.divide.normal.val()).into();
         }
         if self.takes_mps.q.val() {
-            self.size.d.next = self.divide.mps_mantissa.val();
+            self.size.d.next = self.divide.mps_size.val();
         }
 
         if self.idle.val() {
             self.takes_mps.d.next = false;
             self.takes_lps.d.next = false;
             self.ending.d.next = false;
-            self.size.d.next = 0xffff.into();
+            self.size.d.next = 0xfffe.into();
         }
     }
 }
@@ -145,42 +172,44 @@ pub struct DecodingInterval {
     pub outside: Output,
 
     size: Reg<U<16>>,
-    code: Reg<U<18>>,
+    /// The code register before its last shift, which is made at the start of the next clock, off the loop.
+    unshifted: Reg<U<18>>,
+    entering: Reg<U<7>>,
+    shift: Reg<U<3>>,
     debt: Reg<U<5>>,
     in_debt: Reg,
     /// C - A, which is ready as early as A * 2^-Q, so that C - A_mps is one addition away.
     gap: Wire<U<19>>,
-    exact: Wire<U<19>>,
-    even: Wire<U<19>>,
     excess: Wire<U<19>>,
     lps_debt: Wire<U<4>>,
-    doubled: Wire<U<18>>,
-    unless_lps: Wire<U<18>>,
+    code: Wire<U<18>>,
+    limits: Lookup<4, 16>,
     divide: Divide,
+}
+
+impl DecodingInterval {
+    pub fn new() -> Self {
+        Self { limits: limits(), ..Self::default() }
+    }
 }
 
 impl Logic for DecodingInterval {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, size, code, debt, in_debt);
-        self.mantissa.next = self.size.q.val();
+        dff_setup!(self, clock, size, unshifted, entering, shift, debt, in_debt);
+        self.mantissa.next = self.size.q.val() + 1;
         self.owed.next = self.in_debt.q.val();
-        self.divide.mantissa.next = self.size.q.val();
+        self.limits.address.next = self.skew.val();
+        self.divide.size.next = self.size.q.val();
         self.divide.skew.next = self.skew.val();
-        self.gap.next = self.code.q.val().get_bits::<19>(0) - (self.size.q.val().get_bits::<19>(0) << 1);
+        self.divide.limit.next = self.limits.value.val();
+        self.code.next = (((self.unshifted.q.val().get_bits::<25>(0) << 7)
+            | self.entering.q.val().get_bits::<25>(0))
+            << self.shift.q.val())
+        .get_bits::<18>(7);
+        self.gap.next = self.code.val().get_bits::<19>(0) + !self.divide.top.val().get_bits::<19>(0);
         self.outside.next = !self.gap.val().get_bit(18);
-
-        // A_mps loses its last bit when it needs no shift. Both cases are summed before that is known.
-        self.exact.next = (((self.gap.val().get_bits::<20>(0) << 1) | true)
-            + ((self.divide.lps_size.val().get_bits::<20>(0) << 1) | self.divide.inexact.val()))
-        .get_bits::<19>(1);
-        self.even.next = ((self.gap.val() | true)
-            + (self.divide.lps_size.val().get_bits::<19>(0) | self.divide.inexact.val()))
-        .replace_bit(0, self.gap.val().get_bit(0));
-        self.excess.next = self.exact.val();
-        if self.divide.normal.val() {
-            self.excess.next = self.even.val();
-        }
+        self.excess.next = self.gap.val() - !self.divide.above.val().get_bits::<19>(0);
         self.lps.next = !self.excess.val().get_bit(18);
 
         self.mps_bits.next = !self.divide.normal.val() && !self.careful.val();
@@ -194,21 +223,16 @@ impl Logic for DecodingInterval {
             self.lps_debt.next = self.skew.val() - 6;
         }
 
-        self.doubled.next = (self.code.q.val() << 1) | self.bits.val().get_bit(6);
-        self.unless_lps.next = self.code.q.val() + self.carry.val();
-        if self.pay.val() || (self.decide.val() && self.mps_bits.val()) {
-            self.unless_lps.next = self.doubled.val();
-        }
-        self.code.d.next = self.unless_lps.val();
+        self.entering.d.next = self.bits.val();
+        self.unshifted.d.next = self.code.val() + self.carry.val();
+        self.shift.d.next = (self.pay.val() || (self.decide.val() && self.mps_bits.val())).into();
         if self.decide.val() && self.lps.val() {
-            self.code.d.next = (((self.excess.val().get_bits::<25>(0) << 7)
-                | self.bits.val().get_bits::<25>(0))
-                << self.lps_bits.val())
-            .get_bits::<18>(7);
+            self.unshifted.d.next = self.excess.val().get_bits::<18>(0);
+            self.shift.d.next = self.lps_bits.val();
             self.debt.d.next = self.lps_debt.val().get_bits::<5>(0);
             self.in_debt.d.next = self.careful.val() || self.skew.val() > 6;
         } else if self.decide.val() {
-            self.size.d.next = self.divide.mps_mantissa.val();
+            self.size.d.next = self.divide.mps_size.val();
             self.debt.d.next = 1.into();
             self.in_debt.d.next = self.careful.val() && !self.divide.normal.val();
         } else if self.pay.val() {
@@ -217,8 +241,9 @@ impl Logic for DecodingInterval {
         }
 
         if self.idle.val() {
-            self.size.d.next = 0xffff.into();
-            self.code.d.next = 0.into();
+            self.size.d.next = 0xfffe.into();
+            self.unshifted.d.next = 0.into();
+            self.shift.d.next = 0.into();
             self.debt.d.next = 17.into();
             self.in_debt.d.next = true;
         }

@@ -62,12 +62,8 @@ pub struct Lookahead {
     written: Reg<U<13>>,
     chosen_address: Wire<U<16>>,
     next_state: Wire<U<13>>,
-    near: Wire,
-    far: Wire,
     side: Wire,
-    candidate: Wire<U<13>>,
     upcoming: Wire<U<13>>,
-    upcoming_bank: Wire,
     /// For the two outcomes, and for `fill`.
     splits: Vec<Split>,
     banks: Vec<StateRam>,
@@ -110,39 +106,32 @@ impl Logic for Lookahead {
             self.next_state.next = self.next_states[1].val();
         }
 
-        self.forwards_near.next = false;
-        self.forwards_far.next = false;
-        for outcome in 0..2 {
-            self.side.next = self.lefts[outcome].val() && self.left.val().any();
-            self.near.next = self.learns.val()
-                && self.valid.val()
-                && self.address.q.val() == self.read_address.q.val()
-                && self.bank.q.val() == self.side.val();
-            self.far.next = self.written_valid.q.val()
-                && self.written_address.q.val() == self.read_address.q.val()
-                && self.written_bank.q.val() == self.side.val();
-            self.candidate.next = self.banks[0].state.val();
-            for i in 1..self.banks.len() {
-                if self.side.val() {
-                    self.candidate.next = self.banks[i].state.val();
-                }
+        self.side.next = self.lefts[0].val() && self.left.val().any();
+        if self.lps.val() {
+            self.side.next = self.lefts[1].val() && self.left.val().any();
+        }
+        self.forwards_near.next = self.learns.val()
+            && self.valid.val()
+            && self.address.q.val() == self.read_address.q.val()
+            && self.bank.q.val() == self.side.val();
+        self.forwards_far.next = self.written_valid.q.val()
+            && self.written_address.q.val() == self.read_address.q.val()
+            && self.written_bank.q.val() == self.side.val();
+        self.upcoming.next = self.banks[0].state.val();
+        for i in 1..self.banks.len() {
+            if self.side.val() {
+                self.upcoming.next = self.banks[i].state.val();
             }
-            if self.near.val() {
-                self.candidate.next = self.next_states[outcome].val();
-            } else if self.far.val() {
-                self.candidate.next = self.written.q.val();
-            }
-            if outcome == 0 || self.lps.val() {
-                self.upcoming.next = self.candidate.val();
-                self.upcoming_bank.next = self.side.val();
-                self.forwards_near.next = self.near.val();
-                self.forwards_far.next = self.far.val() && !self.near.val();
-            }
+        }
+        if self.forwards_near.val() {
+            self.upcoming.next = self.next_state.val();
+        } else if self.forwards_far.val() {
+            self.upcoming.next = self.written.q.val();
         }
         if self.advance.val() {
             self.read_address.d.next = self.chosen_address.val();
             self.address.d.next = self.read_address.q.val();
-            self.bank.d.next = self.upcoming_bank.val();
+            self.bank.d.next = self.side.val();
             self.current.d.next = self.upcoming.val();
             self.written_valid.d.next = self.learns.val() && self.valid.val();
             self.written_address.d.next = self.address.q.val();

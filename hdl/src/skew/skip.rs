@@ -32,7 +32,6 @@ pub struct Skip<const W: usize> {
     pub moves: Input<Moves>,
     pub ahead_place: Input<Place>,
     pub middle_place: Input<Place>,
-    pub next_above: Input,
     pub current: Input<U<W>>,
     /// The rows that must be uniform, from the row above. Empty without skipping.
     pub above: Vec<Input<U<W>>>,
@@ -49,7 +48,8 @@ pub struct Skip<const W: usize> {
     tail_whole: Reg<U<8>>,
     /// The last pixel above the word before the word ahead.
     before: Reg,
-    skippable: Reg<U<8>>,
+    /// The middle word's skippable blocks, but for the pixel after it, which is still in a block RAM when they are judged.
+    candidates: Reg<U<8>>,
     differs: Reg<U<8>>,
     front: Reg<Place>,
     front_skippable: Reg<U<8>>,
@@ -61,6 +61,9 @@ pub struct Skip<const W: usize> {
     margins: Wire<U<66>>,
     uniform: Wire<U<8>>,
     changed: Wire<U<8>>,
+    skippable: Wire<U<8>>,
+    /// The pixel above, after the middle word.
+    after: Wire,
     failed: Wire<U<8>>,
     starts: Wire<U<8>>,
     later: Wire<U<8>>,
@@ -84,7 +87,7 @@ impl<const W: usize> Skip<W> {
 impl<const W: usize> Logic for Skip<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, tail_blocks, tail_whole, before, skippable, differs);
+        dff_setup!(self, clock, tail_blocks, tail_whole, before, candidates, differs);
         dff_setup!(self, clock, front, front_skippable, front_failed, rest, final_work, block);
         self.work.next.valid = self.front.q.val().valid;
         self.work.next.block = self.block.q.val();
@@ -109,12 +112,17 @@ impl<const W: usize> Logic for Skip<W> {
         self.uniform.next = 0.into();
         self.changed.next = 0.into();
         self.margins.next = 0.into();
+        self.after.next = false;
         for row in 0..self.above.len() {
             if row == 0 {
+                self.after.next = self.above[0].val().get_bit(0);
                 self.margins.next = (self.above[0].val().get_bits::<66>(0) << 1)
                     .replace_bit(0, self.before.q.val() && !self.ahead_place.val().row_start)
-                    .replace_bit(self.width.val().index() + 1, self.next_above.val());
-                if self.moves.val().to_ahead {
+                    .replace_bit(
+                        self.width.val().index() + 1,
+                        self.above[0].val().get_bit(self.width.val().index() - 1),
+                    );
+                if self.advance.val() && (self.moves.val().to_ahead || self.ahead_place.val().row_end) {
                     self.before.d.next = self.above[0].val().get_bit(self.width.val().index() - 1);
                 }
             }
@@ -139,15 +147,20 @@ impl<const W: usize> Logic for Skip<W> {
         }
 
         // Plan the middle word: one changed block fails its whole run.
+        self.skippable.next = self.candidates.q.val().replace_bit(
+            7,
+            self.candidates.q.val().get_bit(7)
+                && self.before.q.val() == (self.after.val() && !self.middle_place.val().row_end),
+        );
         self.failed.next = 0.into();
         if self.encodes.val() {
-            self.failed.next = self.differs.q.val() & self.skippable.q.val();
+            self.failed.next = self.differs.q.val() & self.skippable.val();
             for _step in 0..7 {
                 self.failed.next = (self.failed.val() | (self.failed.val() << 1) | (self.failed.val() >> 1))
-                    & self.skippable.q.val();
+                    & self.skippable.val();
             }
         }
-        self.starts.next = (self.failed.val() | !(self.skippable.q.val() & (self.skippable.q.val() << 1)))
+        self.starts.next = (self.failed.val() | !(self.skippable.val() & (self.skippable.val() << 1)))
             & self.all_blocks.val();
         if self.middle_place.val().row_end {
             self.starts.next = self.starts.val() & self.tail_blocks.q.val();
@@ -166,10 +179,10 @@ impl<const W: usize> Logic for Skip<W> {
             self.seen.next = self.seen.val() || self.rest.q.val().get_bit(b);
         }
         if self.advance.val() {
-            self.skippable.d.next = self.uniform.val();
+            self.candidates.d.next = self.uniform.val();
             self.differs.d.next = self.changed.val();
             self.front.d.next = self.middle_place.val();
-            self.front_skippable.d.next = self.skippable.q.val();
+            self.front_skippable.d.next = self.skippable.val();
             self.front_failed.d.next = self.failed.val();
             self.block.d.next = 0.into();
             self.rest.d.next = self.starts.val() & 0xfe;

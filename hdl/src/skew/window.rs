@@ -106,8 +106,6 @@ pub struct Window<const W: usize> {
     pub moves: Output<Moves>,
     pub ahead_place: Output<Place>,
     pub middle_place: Output<Place>,
-    /// The pixel after the word ahead, in the row above.
-    pub next_above: Output,
     /// One for each row, from the current row up.
     pub aheads: Vec<Output<U<W>>>,
     pub fronts: Vec<Output<U<80>>>,
@@ -226,7 +224,6 @@ impl<const W: usize> Logic for Window<W> {
         }
         self.rows[0].fetched.next = self.pixels.q.val();
         self.rows[0].white.next = false;
-        self.next_above.next = false;
         for i in 0..self.lines.len() {
             self.lines[i].clock.next = self.clock.val();
             self.lines[i].read.next = self.advance.val();
@@ -236,15 +233,10 @@ impl<const W: usize> Logic for Window<W> {
             self.lines[i].write_data.next = self.rows[i].ahead.val();
             self.rows[i + 1].fetched.next = self.lines[i].read_data.val();
             self.rows[i + 1].white.next = self.fetched.q.val().first_row;
-            if i == 0 {
-                self.next_above.next = self.lines[i].read_data.val().get_bit(0)
-                    && !self.ahead.q.val().first_row
-                    && !self.ahead.q.val().row_end;
-                if self.decodes.val() {
-                    self.lines[i].write.next = self.store.val();
-                    self.lines[i].write_address.next = self.store_column.q.val();
-                    self.lines[i].write_data.next = self.store_pixels.val();
-                }
+            if i == 0 && self.decodes.val() {
+                self.lines[i].write.next = self.store.val();
+                self.lines[i].write_address.next = self.store_column.q.val();
+                self.lines[i].write_data.next = self.store_pixels.val();
             }
         }
 

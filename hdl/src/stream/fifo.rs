@@ -17,10 +17,10 @@ pub struct Fifo<const N: usize> {
     pub out_data: Output<U<N>>,
     pub out_ready: Input,
 
-    address_mask: Fixed<U<8>>,
-    half: Fixed<U<8>>,
-    head: Reg<U<8>>,
-    tail: Reg<U<8>>,
+    address_mask: Fixed<U<9>>,
+    half: Fixed<U<9>>,
+    head: Reg<U<9>>,
+    tail: Reg<U<9>>,
     has_room: Reg,
     fetched: Reg,
     valid: Reg,
@@ -31,10 +31,10 @@ pub struct Fifo<const N: usize> {
 }
 
 impl<const N: usize> Fifo<N> {
-    /// `in_flight`, up to 125, is the most words that can arrive from the clock in which `room` is low.
+    /// `in_flight`, up to 253, is the most words that can arrive from the clock in which `room` is low.
     pub fn new(in_flight: usize) -> Self {
         let words = 2 * (in_flight + 3).next_power_of_two();
-        assert!(words <= 256, "the pointers have 8 bits");
+        assert!(words <= 512, "the pointers have 9 bits");
         Self {
             address_mask: Fixed::new(words - 1),
             half: Fixed::new(words / 2),

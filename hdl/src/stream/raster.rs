@@ -28,10 +28,10 @@ pub struct Raster<const N: usize> {
     at_end: Reg,
     on_first: Reg,
     on_last: Reg,
-    rows_left: Reg<U<24>>,
+    /// The number of the next row, from 1.
+    next_row: Reg<U<24>>,
     tail: Reg<U<N>>,
     following: Wire<U<16>>,
-    fewer: Wire<U<24>>,
     inside: Wire<U<N>>,
     swizzle: Swizzle<N>,
 }
@@ -51,7 +51,7 @@ impl<const N: usize> Raster<N> {
 impl<const N: usize> Logic for Raster<N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, at, at_end, on_first, on_last, rows_left, tail);
+        dff_setup!(self, clock, at, at_end, on_first, on_last, next_row, tail);
         self.column.next = self.at.q.val();
         self.row_end.next = self.at_end.q.val();
         self.first_row.next = self.on_first.q.val();
@@ -66,20 +66,19 @@ impl<const N: usize> Logic for Raster<N> {
         self.tail.d.next = self.swizzle.swizzled.val();
 
         self.following.next = (self.at.q.val() + 1) & self.column_mask.val();
-        self.fewer.next = self.rows_left.q.val() - 1;
         if self.idle.val() || (self.step.val() && self.at_end.q.val()) {
             self.at.d.next = 0.into();
             self.at_end.d.next = self.last_word.val() == 0;
             self.on_first.d.next = self.idle.val();
-            self.rows_left.d.next = self.fewer.val();
-            self.on_last.d.next = self.rows_left.q.val() == 1;
+            self.next_row.d.next = self.next_row.q.val() + 1;
+            self.on_last.d.next = self.next_row.q.val() == self.size.val().height;
         } else if self.step.val() {
             self.at.d.next = self.following.val();
             self.at_end.d.next = self.following.val() == self.last_word.val();
         }
         if self.idle.val() {
-            self.rows_left.d.next = self.size.val().last_row;
-            self.on_last.d.next = self.rows_left.q.val() == 0;
+            self.next_row.d.next = 2.into();
+            self.on_last.d.next = self.size.val().height == 1;
         }
     }
 }

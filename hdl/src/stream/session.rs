@@ -51,7 +51,7 @@ pub struct Session {
     has_height: Fixed,
     phase: Reg<Phase>,
     last_column: Reg<U<16>>,
-    last_row: Reg<U<24>>,
+    rows: Reg<U<24>>,
     /// The image's `tlast` has been taken, or no image may start.
     closed: Reg,
     run: Reg,
@@ -59,8 +59,7 @@ pub struct Session {
     refuse: Reg,
     failed: Reg,
     next: Wire<Phase>,
-    /// The top bit is set if the height is 0.
-    rows_less_one: Wire<U<25>>,
+    too_wide: Wire,
 }
 
 impl Session {
@@ -72,9 +71,9 @@ impl Session {
 impl Logic for Session {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, last_column, last_row, closed, run, drop, refuse, failed);
+        dff_setup!(self, clock, phase, last_column, rows, closed, run, drop, refuse, failed);
         self.size.next.last_column = self.last_column.q.val();
-        self.size.next.last_row = self.last_row.q.val();
+        self.size.next.height = self.rows.q.val();
         self.restart.next = self.phase.q.val() == Phase::Restart;
         self.running.next = self.run.q.val();
         self.dropping.next = self.drop.q.val();
@@ -83,7 +82,14 @@ impl Logic for Session {
         self.close.next = self.closed.q.val() || (self.taken.val() && self.taken_last.val());
         self.closed.d.next = self.close.val();
 
-        self.rows_less_one.next = self.height.val().get_bits::<25>(0) - 1;
+        // Bit by bit, a comparison with a constant takes a few LUTs and no carry chain. A width of 0 has wrapped
+        // round to the top.
+        self.too_wide.next = true;
+        for place in 0..16 {
+            if self.last_column.q.val().get_bit(place) != self.max_width.val().get_bit(place) {
+                self.too_wide.next = self.last_column.q.val().get_bit(place);
+            }
+        }
         self.next.next = self.phase.q.val();
         match self.phase.q.val() {
             Phase::Restart => self.next.next = Phase::Clear,
@@ -95,18 +101,16 @@ impl Logic for Session {
             }
             Phase::Wait => {
                 self.last_column.d.next = self.width.val() - 1;
-                self.last_row.d.next = self.rows_less_one.val().get_bits::<24>(0);
+                self.rows.d.next = self.height.val();
                 if self.taken.val() {
                     self.next.next = Phase::Check;
-                    self.failed.d.next = self.has_height.val() && self.rows_less_one.val().get_bit(24);
+                    self.failed.d.next = false;
                 }
             }
             Phase::Check => {
                 self.next.next = Phase::Start;
-                // A width of 0 has wrapped round to the top.
-                if self.last_column.q.val() >= self.max_width.val() {
-                    self.failed.d.next = true;
-                }
+                self.failed.d.next =
+                    self.too_wide.val() || (self.has_height.val() && !self.rows.q.val().any());
             }
             Phase::Start => {
                 self.next.next = Phase::Run;

@@ -16,10 +16,10 @@ record! {
 }
 
 record! {
-    /// An image's size, each side less one.
+    /// An image's size.
     pub struct Size {
         pub last_column: U<16>,
-        pub last_row: U<24>,
+        pub height: U<24>,
     }
 }
 

@@ -3,10 +3,11 @@
 use super::Beat;
 use crate::kit::*;
 
-/// Shows the next `W` bits of a packet, with zeros after its end, and moves on by up to `W` a clock.
+/// Shows `W` bits of a packet from the byte of the next bit, with zeros after its end, and moves on by up to
+/// `W` bits a clock.
 ///
-/// A parser's loop runs through `window`, its own length table and `length`. To keep it short, a position
-/// that passes the current beat is just stored; the beats move up one clock later.
+/// `length` comes late from a parser's tables. So a position that passes the current beat is just stored, and
+/// the beats move up one clock later.
 #[derive(LogicBlock, Default)]
 pub struct Unpacker<const W: usize> {
     pub clock: Input<Clock>,
@@ -16,6 +17,8 @@ pub struct Unpacker<const W: usize> {
     pub in_ready: Output,
     pub valid: Output,
     pub window: Output<U<W>>,
+    /// The next bit's place in the window.
+    pub offset: Output<U<3>>,
     /// Moves on by `length`. Only while `valid`.
     pub step: Input,
     pub length: Input<U<8>>,
@@ -49,7 +52,7 @@ pub struct Unpacker<const W: usize> {
 
 impl<const W: usize> Unpacker<W> {
     pub fn new() -> Self {
-        let distances = (0..W.ilog2()).rev().map(|step| Fixed::new(1_usize << step)).collect();
+        let distances = (3..W.ilog2()).rev().map(|step| Fixed::new(1_usize << step)).collect();
         Self { width: Fixed::new(W), distances, byte: Fixed::new(0xff_usize), ..Self::default() }
     }
 }
@@ -64,6 +67,7 @@ impl<const W: usize> Logic for Unpacker<W> {
         self.valid.next =
             !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
 
+        self.offset.next = self.position.q.val().get_bits::<3>(0);
         self.window.next = self.current.q.val();
         self.above.next = self.second.q.val();
         if self.passed.val() {

@@ -85,6 +85,7 @@ impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
         self.raster.step.next = self.parse.step.val();
         self.parse.idle.next = self.shell.idle.val();
         self.parse.window_valid.next = self.unpack.valid.val();
+        self.parse.offset.next = self.unpack.offset.val();
         self.parse.window.next = self.unpack.window.val();
         self.parse.wanted.next = self.queue.room.val() && !self.done.q.val();
         self.parse.wanted_last.next = self.raster.row_end.val() && self.raster.last_row.val();

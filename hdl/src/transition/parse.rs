@@ -58,7 +58,8 @@ impl Head {
             (flags << 14 | number << 10 | prefix.bits << 7 | (prefix.bits + body_bits)).into()
         };
         let length = |head: u32| {
-            Lookup::partial(words.count_bits() as usize, |count| {
+            // S = N wraps round to 0, which has the same length. Above N any length will do.
+            Lookup::partial(address_bits(words.bits() as usize), |count| {
                 (head + words.rank_bits(count as u32)).into()
             })
         };
@@ -121,7 +122,7 @@ record! {
         pub valid: bool,
         pub last: bool,
         pub bits: U<W>,
-        pub head_bits: U<4>,
+        pub body_start: U<5>,
         pub raw: bool,
         pub transitions: U<7>,
         pub class: U<3>,
@@ -129,12 +130,17 @@ record! {
 }
 
 /// Gives a word in each clock with `wanted` high and a window to read or a run to go on with. Latency 2.
+///
+/// A token's head is cut from the window a clock early, along with the token before it. So the window's long
+/// shift runs beside the tables and not before them, and the window must hold 7 bits, a token and a head.
 #[derive(LogicBlock, Default)]
 pub struct Parse<const N: usize, const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub window_valid: Input,
     pub window: Input<U<W>>,
+    /// Where in the window's first byte the token starts.
+    pub offset: Input<U<3>>,
     pub consume: Output,
     pub length: Output<U<8>>,
     pub wanted: Input,
@@ -145,6 +151,11 @@ pub struct Parse<const N: usize, const W: usize> {
     pub in_run: Output,
 
     top_class: Fixed<U<3>>,
+    run_ones: Fixed<U<8>>,
+    /// The steps of the shift to the next head, the longest first.
+    distances: Vec<Fixed<U<8>>>,
+    primed: Reg,
+    head_bits: Reg<U<14>>,
     after_run: Reg,
     after_dense: Reg,
     /// A run of class 1 or more has a second word, so its length is not needed until a clock later.
@@ -153,6 +164,9 @@ pub struct Parse<const N: usize, const W: usize> {
     run_place: Reg<U<8>>,
     token: Reg<Token<W>>,
     result: Reg<Ranked<N>>,
+    distance: Wire<U<8>>,
+    beyond: Wire<U<W>>,
+    ready: Wire,
     body: Wire<U<N>>,
     run_top: Wire<U<8>>,
     head: Head,
@@ -166,6 +180,11 @@ impl<const N: usize, const W: usize> Parse<N, W> {
         let mask = |count| (1 << config.words().rank_bits(count as u32)) - 1;
         Self {
             top_class: Fixed::new(TOP_CLASS as usize),
+            distances: (0..=(config.max_word_bits() + 7).ilog2())
+                .rev()
+                .map(|step| Fixed::new(1_usize << step))
+                .collect(),
+            run_ones: Fixed::new(U::ones(8)),
             head: Head::new(config),
             // An S of N or more wraps round: for N that gives the right mask, and above it any will do.
             rank_masks: Lookup::partial(address_bits(N), mask),
@@ -177,24 +196,38 @@ impl<const N: usize, const W: usize> Parse<N, W> {
 impl<const N: usize, const W: usize> Logic for Parse<N, W> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, after_run, after_dense, running, run_place, token, result);
+        dff_setup!(self, clock, primed, head_bits, after_run, after_dense, running, run_place, token, result);
         self.ranked.next = self.result.q.val();
         self.in_run.next = self.running.q.val();
-        self.head.bits.next = self.window.val().get_bits::<14>(0);
+        self.head.bits.next = self.head_bits.q.val();
         self.head.after_run.next = self.after_run.q.val();
         self.head.after_dense.next = self.after_dense.q.val();
         self.length.next = self.head.length.val();
-        self.consume.next = self.wanted.val() && self.window_valid.val() && !self.running.q.val();
-        self.step.next = self.wanted.val() && (self.window_valid.val() || self.running.q.val());
+        self.ready.next = self.window_valid.val() && self.primed.q.val();
+        self.consume.next = self.wanted.val() && self.ready.val() && !self.running.q.val();
+        self.step.next = self.wanted.val() && (self.ready.val() || self.running.q.val());
 
-        self.body.next = self.token.q.val().bits.get_bits::<N>(self.token.q.val().head_bits.index());
+        self.distance.next = self.offset.val().get_bits::<8>(0) + self.length.val();
+        self.beyond.next = self.window.val();
+        for i in 0..self.distances.len() {
+            if (self.distance.val() & self.distances[i].val()).any() && self.primed.q.val() {
+                self.beyond.next = self.beyond.val() >> self.distances[i].val();
+            }
+        }
+        if self.consume.val() || !self.primed.q.val() {
+            self.head_bits.d.next = self.beyond.val().get_bits::<14>(0);
+            self.primed.d.next = self.window_valid.val();
+        }
+
+        self.body.next = self.token.q.val().bits.get_bits::<N>(self.token.q.val().body_start.index());
         self.run_top.next = 1.into();
         self.run_top.next = self.run_top.val() << self.token.q.val().class;
         self.token.d.next.valid = self.step.val();
         self.token.d.next.last = self.wanted_last.val();
         if self.consume.val() {
             self.token.d.next.bits = self.window.val();
-            self.token.d.next.head_bits = self.head.head_bits.val();
+            self.token.d.next.body_start =
+                self.head.head_bits.val().get_bits::<5>(0) + self.offset.val().get_bits::<5>(0);
             self.token.d.next.raw = self.head.raw.val();
             self.token.d.next.transitions = self.head.transitions.val();
             self.token.d.next.class = self.head.class.val();
@@ -204,7 +237,9 @@ impl<const N: usize, const W: usize> Logic for Parse<N, W> {
             self.run_place.d.next = 2.into();
         } else if self.step.val() {
             self.running.d.next = self.run_place.q.val()
-                != (self.run_top.val() | (self.body.val().get_bits::<8>(0) & (self.run_top.val() - 1)));
+                != (self.run_top.val()
+                    | (self.body.val().get_bits::<8>(0)
+                        & !(self.run_ones.val() << self.token.q.val().class)));
             self.run_place.d.next = self.run_place.q.val() + 1;
         }
 
@@ -216,6 +251,7 @@ impl<const N: usize, const W: usize> Logic for Parse<N, W> {
         self.result.d.next.rank = self.body.val() & self.rank_masks.value.val();
 
         if self.idle.val() {
+            self.primed.d.next = false;
             self.after_run.d.next = false;
             self.after_dense.d.next = false;
             self.running.d.next = false;

@@ -19,6 +19,7 @@ record! {
     }
 }
 
+/// Looks its term up in one clock, and subtracts it in the next.
 #[derive(LogicBlock, Default)]
 struct Stage<const N: usize> {
     clock: Input<Clock>,
@@ -28,6 +29,9 @@ struct Stage<const N: usize> {
     /// The bit above any rank here, which a subtraction sets if it borrows.
     borrow: Fixed<U<N>>,
     rank_mask: Fixed<U<N>>,
+    looked_up: Reg<Spending<N>>,
+    term: Reg<U<N>>,
+    inside: Reg,
     state: Reg<Spending<N>>,
     rest: Wire<U<N>>,
     spends: Wire,
@@ -38,36 +42,41 @@ struct Stage<const N: usize> {
 impl<const N: usize> Logic for Stage<N> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, state);
+        clock!(self, clock, looked_up, term, inside, state);
         self.after.next = self.state.q.val();
         self.binomial.later.next = self.before.val().later;
-        self.rest.next = self.before.val().rank - self.binomial.value.val();
-        self.spends.next = self.binomial.inside.val() && !(self.rest.val() & self.borrow.val()).any();
-        self.one.next = self.spends.val() || !self.binomial.inside.val();
+        self.looked_up.d.next = self.before.val();
+        self.term.d.next = self.binomial.value.val();
+        self.inside.d.next = self.binomial.inside.val();
 
-        self.state.d.next = self.before.val();
-        self.state.d.next.valid = self.before.val().valid && !self.idle.val();
-        self.state.d.next.word = (self.before.val().word << 1) | self.one.val();
-        self.state.d.next.rank = self.before.val().rank & self.rank_mask.val();
+        self.rest.next = self.looked_up.q.val().rank - self.term.q.val();
+        self.spends.next = self.inside.q.val() && !(self.rest.val() & self.borrow.val()).any();
+        self.one.next = self.spends.val() || !self.inside.q.val();
+        self.state.d.next = self.looked_up.q.val();
+        self.state.d.next.valid = self.looked_up.q.val().valid && !self.idle.val();
+        self.state.d.next.word = (self.looked_up.q.val().word << 1) | self.one.val();
+        self.state.d.next.rank = self.looked_up.q.val().rank & self.rank_mask.val();
         if self.spends.val() {
             self.state.d.next.rank = self.rest.val() & self.rank_mask.val();
         }
-        if self.one.val() && !self.before.val().word.get_bit(0) {
-            self.state.d.next.later = self.before.val().later - 2;
+        if self.one.val() && !self.looked_up.q.val().word.get_bit(0) {
+            self.state.d.next.later = self.looked_up.q.val().later - 2;
         }
     }
 }
 
-/// Latency `N`. Takes a word every clock. A pair that no word has gives some word, and raises `bad`.
+/// Latency 2 `N`. Takes a word every clock. A pair that no word has gives some word, and raises `bad`.
 #[derive(LogicBlock, Default)]
 pub struct Unrank<const N: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub ranked: Input<Ranked<N>>,
     pub choice: Output<Choice<N>>,
-    /// High from the next clock until `idle`.
+    /// High from two clocks later until `idle`.
     pub bad: Output,
     rank_mask: Fixed<U<N>>,
+    group_size: Reg<U<N>>,
+    checked: Reg<Ranked<N>>,
     invalid: Reg,
     passing: Wire<Spending<N>>,
     group_sizes: Lookup<7, N>,
@@ -76,7 +85,7 @@ pub struct Unrank<const N: usize> {
 }
 
 impl<const N: usize> Unrank<N> {
-    pub const LATENCY: usize = N;
+    pub const LATENCY: usize = 2 * N;
 
     pub fn new() -> Self {
         let stage = |place| Stage {
@@ -99,12 +108,14 @@ impl<const N: usize> Unrank<N> {
 impl<const N: usize> Logic for Unrank<N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, invalid);
+        dff_setup!(self, clock, group_size, checked, invalid);
         self.bad.next = self.invalid.q.val();
         self.group_sizes.address.next = self.ranked.val().transitions;
+        self.group_size.d.next = self.group_sizes.value.val();
+        self.checked.d.next = self.ranked.val();
         if self.idle.val() {
             self.invalid.d.next = false;
-        } else if self.ranked.val().valid && self.ranked.val().rank >= self.group_sizes.value.val() {
+        } else if self.checked.q.val().valid && self.checked.q.val().rank >= self.group_size.q.val() {
             self.invalid.d.next = true;
         }
 

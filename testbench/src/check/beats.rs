@@ -53,6 +53,22 @@ struct Image {
     output_ended: bool,
 }
 
+/// What a monitor has counted.
+#[derive(Default)]
+pub struct Tally {
+    pub cycle: u64,
+    /// Images.
+    pub started: usize,
+    pub finished: usize,
+    pub beats_in: u64,
+    pub beats_out: u64,
+    pub first_offer: Option<u64>,
+    pub last_transfer: u64,
+    waiting: u64,
+    pub longest_wait: u64,
+    pub coverage: Coverage,
+}
+
 pub struct Monitor<'a> {
     design: &'a Design,
     role: Role,
@@ -62,27 +78,21 @@ pub struct Monitor<'a> {
     image: Option<Image>,
     /// What `error` must be in the next clock, if that is settled.
     error: Option<bool>,
-    pub cycle: u64,
-    pub started: usize,
-    pub finished: usize,
-    pub beats_in: u64,
-    pub beats_out: u64,
-    pub first_offer: Option<u64>,
-    pub last_transfer: u64,
-    pub coverage: Coverage,
+    pub tally: Tally,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(design: &'a Design, role: Role, source: Source<'a>, probes: bool) -> Self {
-        let (cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage) =
-            Default::default();
-        let (rules, image, error) = (Rules::new(), None, None);
-        #[rustfmt::skip]
-        let monitor = Self {
-            design, role, source, probes, rules, image, error,
-            cycle, started, finished, beats_in, beats_out, first_offer, last_transfer, coverage,
-        };
-        monitor
+        Self {
+            design,
+            role,
+            source,
+            probes,
+            rules: Rules::new(),
+            image: None,
+            error: None,
+            tally: Tally::default(),
+        }
     }
 
     /// Whether an image has started and not finished.
@@ -92,14 +102,14 @@ impl<'a> Monitor<'a> {
 
     /// Fills in when and in which image a failure was found.
     pub fn place(&self, mut failure: Box<Failure>) -> Box<Failure> {
-        failure.cycle = if failure.cycle == 0 { self.cycle } else { failure.cycle };
-        failure.image = self.started.saturating_sub(1);
+        failure.cycle = if failure.cycle == 0 { self.tally.cycle } else { failure.cycle };
+        failure.image = self.tally.started.saturating_sub(1);
         failure
     }
 
     pub fn check(&mut self, sample: &Sample) -> Verdict {
         let verdict = self.clock(sample).map_err(|failure| self.place(failure));
-        self.cycle += 1;
+        self.tally.cycle += 1;
         verdict
     }
 
@@ -114,8 +124,8 @@ impl<'a> Monitor<'a> {
                 Prediction { mps: bits >= 16, skew: Skew::new((bits % 16).max(1)).expect("1 to 15") };
         }
         if sample.high(Signal::Reset) {
-            (self.rules, self.image, self.error, self.last_transfer) =
-                (Rules::new(), None, Some(false), self.cycle);
+            (self.rules, self.image, self.error, self.tally.last_transfer) =
+                (Rules::new(), None, Some(false), self.tally.cycle);
             return Ok(());
         }
         self.rules.check(sample)?;
@@ -125,17 +135,21 @@ impl<'a> Monitor<'a> {
         }
         if let Some(image) = &mut self.image {
             self.error = error.then_some(true);
-            image.error_from = image.error_from.or(error.then_some(self.cycle));
+            image.error_from = image.error_from.or(error.then_some(self.tally.cycle));
             if let Some(stages) = &mut image.stages {
-                self.coverage.events(sample[Signal::Events] as u8);
-                stages.check(sample, &mut self.coverage)?;
+                self.tally.coverage.events(sample[Signal::Events] as u8);
+                stages.check(sample, &mut self.tally.coverage)?;
             }
         }
         if sample.high(Signal::OutValid) && sample.high(Signal::OutReady) {
             self.output(sample)?;
         }
+        let within = self.image.as_ref().is_some_and(|image| !image.input_ended);
+        let waits = within && sample.high(Signal::InValid) && !sample.high(Signal::InReady);
+        self.tally.waiting = if waits { self.tally.waiting + 1 } else { 0 };
+        self.tally.longest_wait = self.tally.longest_wait.max(self.tally.waiting);
         if sample.high(Signal::InValid) {
-            self.first_offer.get_or_insert(self.cycle);
+            self.tally.first_offer.get_or_insert(self.tally.cycle);
             if sample.high(Signal::InReady) {
                 self.input(sample)?;
             }
@@ -151,7 +165,7 @@ impl<'a> Monitor<'a> {
 
     fn start(&mut self, sample: &Sample) -> Result<Image, Box<Failure>> {
         known(sample, &[Signal::Width, Signal::Height])?;
-        (self.started, self.error) = (self.started + 1, None);
+        (self.tally.started, self.error) = (self.tally.started + 1, None);
         let stream = Stream { bytes: Vec::new(), lanes: self.design.data_bits(self.role).0 / 8 };
         let (width, height) = (sample[Signal::Width] as u32, sample[Signal::Height] as u32);
         let (mut packet, mut expected, mut stages) =
@@ -173,7 +187,7 @@ impl<'a> Monitor<'a> {
     }
 
     fn input(&mut self, sample: &Sample) -> Verdict {
-        (self.beats_in, self.last_transfer) = (self.beats_in + 1, self.cycle);
+        (self.tally.beats_in, self.tally.last_transfer) = (self.tally.beats_in + 1, self.tally.cycle);
         let mut image = match self.image.take() {
             Some(image) if image.input_ended => {
                 return Err(Failure::new(
@@ -204,7 +218,7 @@ impl<'a> Monitor<'a> {
     }
 
     fn output(&mut self, sample: &Sample) -> Verdict {
-        (self.beats_out, self.last_transfer) = (self.beats_out + 1, self.cycle);
+        (self.tally.beats_out, self.tally.last_transfer) = (self.tally.beats_out + 1, self.tally.cycle);
         let image = self.image.as_mut().filter(|image| !image.output_ended);
         let image = image.ok_or_else(|| Failure::new("output", "no beat between images", "one"))?;
         let lanes = self.design.data_bits(self.role).1 / 8;
@@ -214,7 +228,7 @@ impl<'a> Monitor<'a> {
         let beat = Beat { data, keep: keep as u16, last: sample.high(Signal::OutLast) };
         image.output_ended = beat.last;
         let (user, error) = (sample.high(Signal::OutUser), sample.high(Signal::Error));
-        image.unjudged.push_back(Seen { cycle: self.cycle, beat, user, error });
+        image.unjudged.push_back(Seen { cycle: self.tally.cycle, beat, user, error });
         Ok(())
     }
 
@@ -242,7 +256,7 @@ impl<'a> Monitor<'a> {
         let Some(image) = self.image.take_if(|image| image.input_ended && image.output_ended) else {
             return Ok(());
         };
-        (self.finished, self.error) = (self.finished + 1, Some(error));
+        (self.tally.finished, self.error) = (self.tally.finished + 1, Some(error));
         image.stages.map_or(Ok(()), Stages::finish)
     }
 }
