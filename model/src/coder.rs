@@ -28,6 +28,14 @@ impl Coder {
         matches!(self, Self::Skew(config) if config.is_static())
     }
 
+    /// The entries of that table; 0 if there is none.
+    pub fn table_entries(&self) -> usize {
+        match self {
+            Self::Skew(config) if config.is_static() => config.template().contexts(),
+            _ => 0,
+        }
+    }
+
     /// The coder's model bank, if it has one.
     pub fn bank(&self) -> Option<&Bank> {
         let Self::Skew(config) = self else { return None };

@@ -108,8 +108,8 @@ impl Bench {
         };
         let total_beats = packets.iter().map(pixel_beats).sum::<u64>().max(1);
         // No transfer for this long is a hang: it covers clearing, a table's load and the longest stalls.
-        let table_entries = design.table_address_bits().map_or(0, |bits| 1 << bits);
-        let patience = (design.gap_clocks() + table_entries) as u64 + 2000 * (1 + u64::from(run.stalls.hold));
+        let patience = (design.gap_clocks() + design.coder().table_entries()) as u64
+            + 2000 * (1 + u64::from(run.stalls.hold));
 
         let (mut hasher, mut shown, mut failure) = (DefaultHasher::new(), [0; 7], None);
         while let Some(sample) = samples.next()? {

@@ -198,14 +198,10 @@ impl Kit<'_, '_> {
                 &connections.join(",\n        "),
             );
         }
-        let table_entries = match design.coder() {
-            Coder::Skew(config) if config.is_static() => config.template().contexts(),
-            _ => 0,
-        };
         let numbers = [
             ("@PIXEL_BITS@", design.pixel_bits()),
             ("@PAYLOAD_BITS@", design.payload_bits()),
-            ("@TABLE_ENTRIES@", table_entries),
+            ("@TABLE_ENTRIES@", design.coder().table_entries()),
             ("@TABLE_BITS@", design.table_address_bits().unwrap_or(1)),
         ];
         numbers

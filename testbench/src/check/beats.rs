@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use skewbit_hdl::{Design, Role};
-use skewbit_model::Coder;
 use skewbit_model::skew::{Prediction, Skew, Table};
 
 use super::rules::{Rules, known};
@@ -23,11 +22,7 @@ pub enum Source<'a> {
 
 impl Source<'_> {
     pub fn ports(design: &Design) -> Self {
-        let contexts = match design.coder() {
-            Coder::Skew(config) if config.is_static() => config.template().contexts(),
-            _ => 0,
-        };
-        Self::Ports(vec![Prediction::from_counts(0, 0); contexts])
+        Self::Ports(vec![Prediction::from_counts(0, 0); design.coder().table_entries()])
     }
 }
 

@@ -1,0 +1,104 @@
+//! `compare` and `train`.
+
+use serde_json::Value;
+use skewbit_model::Bitmap;
+
+use crate::{Desk, pbm, pgm};
+
+fn bytes(rows: &Value, coder: &str) -> u64 {
+    rows.as_array().unwrap().iter().find(|row| row["coder"] == coder).unwrap()["bytes"].as_u64().unwrap()
+}
+
+/// Soft blobs under an 8 x 8 ordered dither.
+fn halftone(phase: f64) -> Vec<u8> {
+    let rank =
+        |x: u32, y: u32| (0..3).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1);
+    let shade = |x: u32, y: u32| {
+        32.0 + 30.0 * (f64::from(x) / 47.0 + phase).sin() * (f64::from(y) / 31.0 - phase).cos()
+    };
+    pbm(&Bitmap::from_fn(640, 400, |x, y| f64::from(rank(x, y)) < shade(x, y)).unwrap())
+}
+
+#[test]
+fn compare_counts_real_files_and_ranks_the_baselines_below() {
+    let desk = Desk::new();
+    let rows = desk.json("skewbit compare page.pbm --json --plot plot.svg");
+    assert_eq!(rows.as_array().unwrap().len(), 6 + 10 + 2);
+    assert_eq!(bytes(&rows, "paper"), desk.run("skewbit compress page.pbm -o - --preset paper").len() as u64);
+    let order = ["context entropy", "skew-small", "huffman-run-lengths", "huffman", "order-0 entropy"]
+        .map(|coder| bytes(&rows, coder));
+    assert!(order.is_sorted() && bytes(&rows, "arithmetic") < bytes(&rows, "huffman"), "{rows}");
+    assert!(desk.text("cat plot.svg").contains("interpolative"));
+    assert!(
+        desk.text("skewbit compare page.pbm --csv")
+            .starts_with("coder,kind,bytes,bits_per_pixel,ratio,redundancy,")
+    );
+    desk.refuses("skewbit compare page.pbm --lossy", &["grey"]);
+}
+
+#[test]
+fn the_lossy_row_is_marked_and_has_its_psnr() {
+    let desk = Desk::new();
+    desk.write(
+        "grey.pgm",
+        pgm(61, 255, &(0..61 * 45).map(|at| at % 61 * 2 + at / 61 * 3).collect::<Vec<_>>()),
+    );
+    let rows = desk.json("skewbit compare grey.pgm --lossy --json");
+    let lossy = rows.as_array().unwrap().iter().find(|row| row["kind"] == "lossy").unwrap();
+    assert!(
+        lossy["coder"] == "dct (LOSSY)" && (35.0..60.0).contains(&lossy["psnr_db"].as_f64().unwrap()),
+        "{lossy}"
+    );
+}
+
+#[test]
+fn a_static_model_is_best_at_a_middling_template() {
+    let points = Desk::new().json("skewbit compare page.pbm --sweep --json --plot sweep.svg");
+    let fixed: Vec<_> =
+        points.as_array().unwrap().iter().filter(|point| point["model"] == "static").collect();
+    let best = fixed.iter().min_by_key(|point| point["bytes"].as_u64()).unwrap();
+    assert!(fixed.len() == 17 && (4..=11).contains(&best["taps"].as_u64().unwrap()), "{best}");
+    assert_eq!(fixed[10]["memory_bits"], 5120);
+}
+
+#[test]
+fn a_trained_coder_beats_jbig_on_an_unseen_halftone_and_passes_in_verilator() {
+    let desk = Desk::new();
+    desk.write("seen.pbm", halftone(0.0));
+    desk.write("unseen.pbm", halftone(2.0));
+    let report = desk.json("skewbit train seen.pbm -o mine.toml --context-bits 11 --model primed --json");
+    assert!(
+        report["gain_percent"].as_f64() > Some(15.0) && report["template"].as_array().unwrap().len() == 11,
+        "{report}"
+    );
+    let ours = desk.run("skewbit compress unseen.pbm -o - --config mine.toml --payload-only").len();
+    assert!(100 * ours < 85 * desk.run("pbmtojbg -q unseen.pbm").len());
+    desk.run("skewbit sim unseen.pbm --config mine.toml --simulator verilator --stall 0.2");
+    let small = desk.json("skewbit train seen.pbm -o small.toml --context-bits 4 --line-buffers 1 --json");
+    assert!(small["line_buffers"].as_u64() <= Some(1), "{small}");
+}
+
+#[test]
+fn a_bank_is_chosen_by_page_and_asked_for_by_name() {
+    let desk = Desk::new();
+    desk.write("dots.pbm", halftone(0.0));
+    desk.run(
+        "skewbit train page.pbm dots.pbm -o office.toml --preset paper --tables 2
+         skewbit train page.pbm -o other.toml --preset paper --model static --bank-name office
+         cat dots.pbm page.pbm > both.pbm
+         skewbit compress both.pbm -o whole.skb --config office.toml; skewbit decompress whole.skb -o - | cmp - both.pbm
+         skewbit compress both.pbm -o lean.skb --config office.toml --omit-bank
+         skewbit decompress lean.skb -o - --config office.toml | cmp - both.pbm
+         pamcut -height 70 dots.pbm | skewbit sim - --config office.toml",
+    );
+    let info = desk.json("skewbit info lean.skb --json");
+    assert!(
+        info["bank"] == "office" && info["pages"][0]["bank_tables"] != info["pages"][1]["bank_tables"],
+        "{info}"
+    );
+    desk.refuses("skewbit decompress lean.skb -o x.pbm", &["lean.skb", "\"office\"", "--config"]);
+    desk.refuses(
+        "skewbit decompress lean.skb -o x.pbm --config other.toml",
+        &["other.toml", "checksums differ"],
+    );
+}

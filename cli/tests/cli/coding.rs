@@ -1,0 +1,88 @@
+//! `compress`, `decompress` and `info`.
+
+use skewbit_model::Preset;
+use skewbit_model::patterns::Pattern;
+
+use crate::{Desk, pbm, pgm};
+
+#[test]
+fn every_preset_round_trips_through_files_pipes_stripes_and_bare_payloads() {
+    let desk = Desk::new();
+    for preset in Preset::ALL {
+        let table = if preset.coder().is_static() { "--table table.bin" } else { "" };
+        desk.run(&format!(
+            "skewbit compress page.pbm -o a.skb --preset {preset}; skewbit decompress a.skb -o a.pbm; cmp a.pbm page.pbm
+             cat page.pbm page.pbm | skewbit compress - -o - --preset {preset} --stripe-rows 77 |
+                 skewbit decompress - -o - | cmp - <(cat page.pbm page.pbm)
+             skewbit compress page.pbm -o a.bin --preset {preset} --payload-only {table} --max-width 8
+             skewbit decompress a.bin -o - --preset {preset} --payload-only --width 850 --height 600 {table} | cmp - page.pbm"
+        ));
+        let info = desk.json("skewbit info a.skb --json");
+        assert_eq!(
+            (&info["coder"], &info["bytes"]),
+            (&preset.name().into(), &desk.read("a.skb").len().into())
+        );
+        assert_eq!(info["pages"][0]["payload_bytes"], desk.read("a.bin").len());
+    }
+    assert!(desk.text("skewbit info a.skb").contains("transition-64"));
+}
+
+#[test]
+fn a_file_opens_without_the_configuration_that_made_it() {
+    let desk = Desk::new();
+    desk.write(
+        "own.toml",
+        "\u{feff}coder = 'skew'\r\nmodel = 'counts'\r\nprecision = 9\r\ntemplate = [[-1, 0], [20, -11]]\r\n",
+    );
+    assert_eq!(desk.through("page.pbm --config own.toml", "pbm"), desk.read("page.pbm"));
+}
+
+/// These files are never made again: each release must read what the first one wrote.
+#[test]
+fn files_of_format_version_1_still_open() {
+    let samples: Vec<_> = (0..60).map(|at| at * 37 % 1001).collect();
+    let pages = [
+        pbm(&Pattern::Tiles.draw(200, 40, 1).unwrap()),
+        pbm(&Pattern::Transitions.draw(130, 9, 2).unwrap()),
+        pgm(10, 1000, &samples),
+    ];
+    let desk = Desk::new();
+    desk.write("pages.pnm", pages.concat());
+    for preset in Preset::ALL {
+        desk.run(&format!("skewbit compress pages.pnm --preset {preset} --stripe-rows 30 -o $ROOT/cli/tests/cli/released/v1-{preset}.skb; skewbit decompress \"$ROOT/cli/tests/cli/released/v1-{preset}.skb\" -o - | cmp - pages.pnm"));
+    }
+}
+
+#[test]
+fn a_very_tall_page_passes_in_a_pipe_with_little_address_space() {
+    // 100 MB of pixels, under a cap that would not hold them.
+    let page = "(printf 'P4 8000 100000\\n'; head -c 100000000 /dev/zero)";
+    let line = format!(
+        "ulimit -v 90000; {page} | skewbit compress - -o - --preset transition --threads 1 | skewbit decompress - -o - --threads 1 | wc -c"
+    );
+    assert_eq!(Desk::new().text(&line).trim(), "100000015");
+}
+
+#[test]
+fn help_has_an_example_for_each_command_and_completions_know_them() {
+    let desk = Desk::new();
+    let completions = desk.text("skewbit completions bash");
+    for command in
+        "flow compress decompress info sim generate vectors check-vcd regress synth compare train".split(' ')
+    {
+        assert!(
+            desk.text(&format!("skewbit {command} --help")).contains(&format!("\n  skewbit {command} ")),
+            "{command}"
+        );
+        assert!(completions.contains(command));
+    }
+    for usage in [
+        "",
+        "compress page.pbm",
+        "sim page.pbm --stall 2",
+        "sim page.pbm --preset jbig",
+        "regress --shard 0/2",
+    ] {
+        assert_eq!(desk.shell(&format!("skewbit {usage}")).status.code(), Some(2), "{usage}");
+    }
+}

@@ -1,0 +1,34 @@
+//! The examples, run by their own Makefiles. The rust-hdl one is a crate with a test of its own.
+
+use std::path::Path;
+
+use crate::{Desk, SKEWBIT};
+
+fn make(example: &str, options: &str) -> Desk {
+    let (desk, libraries) = (Desk::new(), Path::new(SKEWBIT).with_file_name("deps"));
+    let libraries = libraries.display();
+    let log = desk.text(&format!("make -C \"$ROOT/examples/{example}\" BUILD=$PWD/build SKEWBIT='{SKEWBIT}' LIBRARIES='{libraries}' {options}"));
+    assert!(log.lines().any(|line| line == "PASS"), "{log}");
+    desk
+}
+
+#[test]
+fn the_c_host_links_both_ways() {
+    make("c", "");
+}
+
+#[test]
+fn the_dpi_scoreboard_passes() {
+    make("dpi", "");
+}
+
+#[test]
+fn cocotb_drives_both_cores() {
+    make("cocotb", "");
+}
+
+#[test]
+fn the_board_passes_in_simulation_and_gives_a_bitstream() {
+    let bitstream = make("icebreaker", "").read("build/top.bin");
+    assert!(bitstream.windows(4).any(|bytes| bytes == [0x7e, 0xaa, 0x99, 0x7e]), "the iCE40's preamble");
+}

@@ -1,0 +1,139 @@
+"""The measurements. Each returns plain data, which `report` turns into tables."""
+
+import json
+import random
+import re
+import shlex
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+PRESETS = ["skew", "skew-small", "skew-max", "paper", "transition", "transition-64"]
+PAGE_PIXELS = 1728 * 2376
+Data = dict[str, Any]
+
+
+@dataclass
+class Bench:
+    """Runs shell lines in a scratch folder, where `skewbit` is the program under test."""
+
+    folder: Path
+    corpus: Path | None
+
+    def run(self, line: str) -> bytes:
+        command = ["bash", "-e", "-o", "pipefail", "-c", line]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
+        if done.returncode != 0:
+            raise SystemExit(f"{line}: {done.stderr.decode()}")
+        return done.stdout
+
+    def json(self, line: str) -> Any:
+        return json.loads(self.run(line + " --json"))
+
+    def prepare(self) -> None:
+        """The CCITT pages, alone and as one tall page, and two hard megapixels."""
+        self.run(
+            "mkdir ccitt; for n in 1 2 3 4 5 6 7 8; do "
+            "jbgtopbm /usr/share/jbigkit-testdata/ccitt$n.jbg | pamtopnm > ccitt/$n.pbm; done; "
+            "pamcat -tb ccitt/*.pbm > all.pbm"
+        )
+        header = b"P4\n1024 1024\n"
+        (self.folder / "noise.pbm").write_bytes(header + random.Random(1).randbytes(128 * 1024))
+        # Every second block can be skipped and has a speck: the most failed flags that an image can have.
+        (self.folder / "specks.pbm").write_bytes(header + (b"\x08\0" * 64 + b"\0\x08" * 64) * 512)
+
+
+def size(bench: Bench) -> Data:
+    """Bytes for each coder and set of images. A peer that cannot take a set gets None."""
+    folders = [bench.folder / "ccitt"]
+    folders += sorted(path for path in bench.corpus.glob("*/") if path.name != "ccitt") if bench.corpus else []
+    sets = {folder.name: sorted(folder.iterdir()) for folder in folders} | {"noise": [bench.folder / "noise.pbm"]}
+    coders = {preset: f"skewbit compress in.pnm -o - --preset {preset}" for preset in PRESETS}
+    coders |= {"raw": "cat in.pnm", "gzip -9": "gzip -9 < in.pnm", "JBIG": "pbmtojbg -q in.pnm"}
+    bilevel = {"G4": "pamtotiff -g4 in.pnm > t.tif; cat t.tif", "DjVu": "cjb2 -lossless in.pnm t.djvu; cat t.djvu"}
+    sizes: Data = {name: dict.fromkeys(sets, 0) for name in coders | bilevel}
+    for name, files in sets.items():
+        for file in files:
+            bench.run(f"skewbit compress {shlex.quote(str(file))} -o - | skewbit decompress - -o in.pnm")
+            grey = (bench.folder / "in.pnm").read_bytes().startswith(b"P5")
+            for coder, line in (coders | bilevel).items():
+                unable = sizes[coder][name] is None or (grey and coder in bilevel)
+                sizes[coder][name] = None if unable else sizes[coder][name] + len(bench.run(line))
+    return sizes
+
+
+def milliseconds(bench: Bench, line: str, runs: int) -> float:
+    bench.run(f"hyperfine -N --warmup 1 --runs {runs} --export-json times.json {shlex.quote(line)}")
+    return float(1000 * json.loads((bench.folder / "times.json").read_text())["results"][0]["median"])
+
+
+def software(bench: Bench) -> Data:
+    """Whole-process times in both directions, then time and memory on a page ten times as tall."""
+    bench.run(
+        "pamtotiff -none -rowsperstrip 19008 all.pbm > raw.tif; pamcat -tb $(printf 'all.pbm %.0s' {1..10}) > tall.pbm"
+    )
+
+    def ours(options: str, threads: str = "--threads 1", page: str = "all") -> tuple[str, str]:
+        return (
+            f"skewbit compress {page}.pbm -o t.skb {options} {threads}",
+            f"skewbit decompress t.skb -o t.pbm {threads}",
+        )
+
+    lines = {preset: ours(f"--preset {preset}") for preset in PRESETS}
+    lines["skew, 8 stripes on all cores"] = ours("--stripe-rows 2376", threads="")
+    lines["JBIG"] = "pbmtojbg -q all.pbm t.jbg", "jbgtopbm t.jbg t.pbm"
+    lines["G4"] = "tiffcp -c g4 raw.tif g4.tif", "tiffcp -c none g4.tif t.tif"
+    lines["DjVu"] = "cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu t.pbm"
+    times = {
+        name: [milliseconds(bench, line, 3 if name == "DjVu" else 15) for line in pair] for name, pair in lines.items()
+    }
+
+    def cost(line: str) -> tuple[float, float]:
+        bench.run(f"/usr/bin/time -f %M -o peak.txt {line}")
+        return milliseconds(bench, line, 5), int((bench.folder / "peak.txt").read_text()) / 1024
+
+    scaling = {
+        f"{preset}, {pages} pages": [cost(line) for line in ours(f"--preset {preset}", threads="", page=page)]
+        for preset in ["skew", "transition"]
+        for pages, page in [(8, "all"), (80, "tall")]
+    }
+    return {"times": times, "scaling": scaling}
+
+
+def cycles(bench: Bench) -> Data:
+    """Pixels a clock in Verilator, with every clock checked against the model."""
+    results: Data = {}
+    for preset in PRESETS:
+        runs = bench.json(f"skewbit sim ccitt/*.pbm noise.pbm specks.pbm --simulator verilator --preset {preset}")
+        bench.run(f"skewbit generate --preset {preset} --out rtl")
+        for core in ["encoder", "decoder"]:
+            own = [run for run in runs if run["core"] == core]
+            header = (bench.folder / f"rtl/skewbit_{core}.v").read_text()
+            results[f"{preset} {core}"] = {
+                "ccitt": 8 * PAGE_PIXELS / sum(run["cycles"] for run in own[:8]),
+                "hard": min(run["pixels"] / run["cycles"] for run in own[8:]),
+                "wait": max(run["longest_wait"] for run in own),
+                "latency": int(re.findall(r"Latency: (\d+)", header)[0]),
+                "gap": int(re.findall(r"Gap: \D*(\d+)", header)[0]),
+            }
+    return results
+
+
+def synthesis(bench: Bench, preset: str, target: str) -> Data:
+    reports = bench.json(f"skewbit synth --preset {preset} --target {target}")
+    return {f"{preset} {report['core']}": report for report in reports}
+
+
+def ecp5(bench: Bench) -> Data:
+    return {name: report for preset in PRESETS for name, report in synthesis(bench, preset, "ecp5").items()}
+
+
+def devices(bench: Bench) -> Data:
+    pairs = [("skew-small", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
+    pairs += [(preset, "xilinx7") for preset in ["skew", "skew-small", "transition"]]
+    return {
+        f"{target} {name}": report
+        for preset, target in pairs
+        for name, report in synthesis(bench, preset, target).items()
+    }

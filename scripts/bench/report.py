@@ -1,0 +1,102 @@
+"""Measurements as Markdown tables and a plot."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+from measure import PAGE_PIXELS, PRESETS, Data
+
+
+def table(header: list[str], text_columns: int, rows: Iterable[list[str]]) -> str:
+    rule = ["---" if column < text_columns else "--:" for column in range(len(header))]
+    return "\n".join("| " + " | ".join(row) + " |" for row in [header, rule, *rows])
+
+
+def label(name: str) -> str:
+    return f"`{name}`" if name in PRESETS else name
+
+
+def size(results: Data) -> str:
+    sizes = results["size"]
+    rows = ([label(coder), *(f"{n:,}" if n else "" for n in sets.values())] for coder, sets in sizes.items())
+    return table(["bytes", *sizes["raw"]], 1, rows)
+
+
+def software(results: Data) -> str:
+    times, rows = results["software"]["times"], []
+    for name, pair in times.items():
+        peer = "G4" if name.startswith("transition") else "JBIG"
+        gains = " and ".join(f"{theirs / ours:.1f}" for theirs, ours in zip(times[peer], pair, strict=True))
+        rows.append([label(name), *(f"{ms:.1f}" for ms in pair), f"{gains} x {peer}" if name[0].islower() else ""])
+    speed = table(["coder", "compress, ms", "decompress, ms", "speed"], 1, rows)
+    scaling = results["software"]["scaling"].items()
+    costs = ([name, *(text for ms, mb in pair for text in [f"{ms:.0f}", f"{mb:.1f}"])] for name, pair in scaling)
+    return speed + "\n\n" + table(["one tall page", "compress, ms", "peak MB", "decompress, ms", "peak MB"], 1, costs)
+
+
+def cycles(results: Data) -> str:
+    rows = (
+        [*map(label, name.split()), f"{run['ccitt']:.3f}", f"{run['hard']:.3f}"]
+        + [f"{run[key]:,}" for key in ["latency", "gap", "wait"]]
+        for name, run in results["cycles"].items()
+    )
+    return table(
+        ["preset", "core", "pixels a clock, CCITT", "on hard images", "latency", "gap", "longest wait"], 2, rows
+    )
+
+
+def area(report: Data) -> list[str]:
+    mhz = f"{report['fmax_mhz']:.1f}" if report["fmax_mhz"] else ""
+    luts = f"{report['luts']:,}" + ("†" if report["harness"] else "")
+    return [mhz, luts, *(f"{report[key]:,}" for key in ["ffs", "brams", "dsps"])]
+
+
+AREA = ["MHz", "LUTs", "flip-flops", "block RAMs", "DSPs"]
+
+
+def megapixels(results: Data, core: str) -> float:
+    return float(results["cycles"][core]["ccitt"] * results["ecp5"][core]["fmax_mhz"])
+
+
+def ecp5(results: Data) -> str:
+    rows = (
+        [*map(label, core.split()), *area(report), f"{megapixels(results, core):,.0f}" if "cycles" in results else ""]
+        for core, report in results["ecp5"].items()
+    )
+    return table(["preset", "core", *AREA, "Mpixel/s, CCITT"], 2, rows)
+
+
+def devices(results: Data) -> str:
+    rows = ([*map(label, name.split()), *area(report)] for name, report in results["devices"].items())
+    return table(["device", "preset", "core", *AREA], 3, rows)
+
+
+def plot(results: Data, path: Path) -> None:
+    """Size against encoding speed: the cores, the model, and the software peers."""
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "skewbit", "font.size": 9})
+    figure = Figure(figsize=(8, 4.2), layout="constrained")
+    axes = figure.subplots()
+    speeds = {name: 8 * PAGE_PIXELS / pair[0] / 1000 for name, pair in results["software"]["times"].items()}
+    series = [
+        (
+            "skewbit encoder core, ECP5 grade 6",
+            "#0072b2",
+            "s",
+            {p: megapixels(results, f"{p} encoder") for p in PRESETS},
+        ),
+        ("skewbit model, one thread", "#009e73", "o", {p: speeds[p] for p in ["skew", "skew-max", "transition"]}),
+        ("other software, one thread", "#d55e00", "^", {peer: speeds[peer] for peer in ["JBIG", "G4", "DjVu"]}),
+    ]
+    for title, colour, marker, points in series:
+        sizes = [results["size"][name]["ccitt"] / 1000 for name in points]
+        axes.scatter(list(points.values()), sizes, color=colour, marker=marker, label=title)
+        for (name, speed), kilobytes in zip(points.items(), sizes, strict=True):
+            below = name in ["skew-max", "skew-small"] or (marker, name) == ("o", "transition")
+            place = (0, -13 if below else 7)
+            axes.annotate(name, (speed, kilobytes), xytext=place, textcoords="offset points", ha="center", color=colour)
+    axes.set(xscale="log", xlabel="encoding speed, Mpixel/s", ylabel="the eight CCITT pages, kB", ylim=(140, 450))
+    axes.margins(x=0.1)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left")
+    figure.savefig(path, metadata={"Date": None, "Creator": None})

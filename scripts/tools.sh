@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# Sourced by the other scripts, from the repository's root. Installs what is missing, and says so first.
+
+# need_packages PACKAGE:PROOF...   A proof is a command, or a file if it starts with a slash.
+need_packages() {
+    local pair proof missing=() sudo=()
+    for pair in "$@"; do
+        proof=${pair#*:}
+        [[ $proof == /* && -e $proof ]] || command -v "$proof" > /dev/null || missing+=("${pair%%:*}")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if ! command -v apt-get > /dev/null; then
+        echo "Please install these (the names are Debian's), and run again: ${missing[*]}" >&2
+        return 1
+    fi
+    echo "Installing with apt-get: ${missing[*]}" >&2
+    [ "$(id -u)" = 0 ] || sudo=(sudo)
+    "${sudo[@]}" apt-get update -qq
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null
+}
+
+# need_python REQUIREMENTS_FILE   Installs its pinned packages into .venv, and puts that on the PATH.
+need_python() {
+    local stamp=.venv/${1//\//-}
+    if ! cmp -s "$1" "$stamp"; then
+        python3 -c 'import ensurepip' 2> /dev/null || need_packages python3-venv:/missing
+        echo "Installing into .venv: $(xargs < "$1")" >&2
+        [ -x .venv/bin/pip ] || python3 -m venv .venv
+        .venv/bin/pip install --quiet --disable-pip-version-check --requirement "$1"
+        cp "$1" "$stamp"
+    fi
+    [[ $PATH == "$PWD/.venv/bin:"* ]] || export PATH="$PWD/.venv/bin:$PATH"
+}
+
+# What the tests and the benchmark both use.
+need_common_tools() {
+    need_packages verilator:verilator iverilog:iverilog make:make g++:g++ netpbm:pamtotiff libtiff-tools:tiffcp \
+        jbigkit-bin:pbmtojbg jbigkit-testdata:/usr/share/jbigkit-testdata/ccitt1.jbg
+    need_python scripts/requirements.txt
+    # Each YoWASP tool compiles itself on first use, which should not happen in several tests at once.
+    local tool
+    for tool in yosys nextpnr-ecp5 nextpnr-ice40; do
+        "yowasp-$tool" -V > /dev/null
+    done
+}

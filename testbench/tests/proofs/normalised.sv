@@ -1,0 +1,27 @@
+// In both cores the mantissa of A keeps its top bit, whatever is decided with whichever Q.
+module proof (
+    input clk, input idle, input valid, input [3:0] skew, input lps, input last,
+    input [6:0] bits, input careful, input pay, input carry
+);
+    wire [15:0] encoding, decoding;
+    encoding_interval encoder (
+        .clk, .io_idle(idle), .io_valid(valid), .io_skew(skew), .io_lps(lps), .io_last(last),
+        .io_mantissa(encoding)
+    );
+    decoding_interval decoder (
+        .clk, .io_idle(idle), .io_decide(valid), .io_skew(skew), .io_bits(bits), .io_careful(careful),
+        .io_pay(pay), .io_carry(carry), .io_mantissa(decoding)
+    );
+
+    reg was_idle = 0, ended = 0;
+    always @(posedge clk) begin
+        was_idle <= was_idle || idle;
+        ended <= valid && last;
+    end
+
+    always @* begin
+        // Q is 1 to 15, and no decision follows the last one at once.
+        assume (skew < 15 && !(ended && valid));
+        if (was_idle) assert (encoding[15] && decoding[15]);
+    end
+endmodule

@@ -1,0 +1,84 @@
+//! Sizes and cycle counts, which do not depend on the machine. A change may lower them but not raise them.
+
+use std::process::Command;
+
+use skewbit_hdl::Role;
+use skewbit_model::patterns::Pattern;
+use skewbit_model::{Bitmap, Preset, compare, container};
+use skewbit_testbench::{Bench, Run, Simulator};
+
+use crate::cores;
+
+/// A raw PBM with no comments.
+fn parse(pbm: &[u8]) -> Bitmap {
+    let words: Vec<_> = pbm.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(3).collect();
+    let [width, height] = [1, 2].map(|at| str::from_utf8(words[at]).unwrap().parse::<u32>().unwrap());
+    let raster = &pbm[pbm.len() - skewbit_model::stride(width) * height as usize..];
+    Bitmap::from_raster(width, height, raster.to_vec()).unwrap()
+}
+
+fn ccitt() -> Vec<Bitmap> {
+    let page = |number| {
+        let file = format!("/usr/share/jbigkit-testdata/ccitt{number}.jbg");
+        let output = Command::new("jbgtopbm").arg(&file).output().expect("jbigkit-bin is installed");
+        assert!(output.status.success(), "{file} is missing: install jbigkit-testdata");
+        parse(&output.stdout)
+    };
+    (1..=8).map(page).collect()
+}
+
+/// The least rate in pixels a clock on a megapixel of any kind.
+fn worst_rate(preset: Preset) -> f64 {
+    match preset {
+        Preset::Skew | Preset::SkewMax => 0.85,
+        Preset::Transition => 31.0,
+        Preset::Transition64 => 62.0,
+        _ => 0.98,
+    }
+}
+
+#[test]
+fn the_ccitt_pages_get_no_larger() {
+    let pages: Vec<_> = ccitt().into_iter().map(Into::into).collect();
+    for (preset, most) in Preset::ALL.iter().zip([202_101, 203_807, 193_949, 224_547, 407_752, 420_398]) {
+        let bytes = compare::coder_bytes(&preset.coder(), container::Options::default(), &pages).unwrap();
+        assert!(bytes <= most, "{preset}: {bytes} bytes");
+    }
+}
+
+#[test]
+fn the_cores_get_no_slower() {
+    let pages = ccitt();
+    // Every second block is skippable and has a speck, in a different place in each row: the most failed flags.
+    let specks = Bitmap::from_fn(1024, 1024, |x, y| x % 16 == 4 + y % 2 * 8).unwrap();
+    let hard = [
+        specks,
+        Pattern::Noise.draw(1024, 1024, 1).unwrap(),
+        Pattern::Transitions.draw(1024, 1024, 1).unwrap(),
+    ];
+    let most_cycles = [[0, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 0]];
+    for (&preset, most) in Preset::ALL.iter().zip(most_cycles) {
+        // At a pixel a clock, all eight pages are left to the benchmark.
+        let pages = &pages[..if matches!(preset, Preset::SkewSmall | Preset::Paper) { 1 } else { 8 }];
+        for (role, most) in Role::BOTH.into_iter().zip(most) {
+            let bench = Bench::new(&cores(preset), role, Simulator::Verilator).unwrap();
+            let cycles = |image: &Bitmap| {
+                let outcome = bench.image(image, Run::default()).unwrap();
+                assert_eq!(outcome.failure, None, "{preset} {role}");
+                outcome.cycles
+            };
+            let total: u64 = pages.iter().map(cycles).sum();
+            eprintln!(
+                "FIG {preset} {role} {total} {most} {:?}",
+                hard.iter().map(|image| image.pixels() as f64 / cycles(image) as f64).collect::<Vec<_>>()
+            );
+            for (index, image) in hard.iter().enumerate() {
+                let rate = image.pixels() as f64 / cycles(image) as f64;
+                assert!(
+                    rate >= worst_rate(preset),
+                    "{preset} {role}, hard image {index}: {rate} pixels a clock"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Every preset's cores, in every simulator and after synthesis.
+
+use skewbit_hdl::Role;
+use skewbit_model::patterns::Pattern;
+use skewbit_model::{Bitmap, Preset};
+use skewbit_testbench::regress::{self, Plan};
+use skewbit_testbench::vectors::corner_cases;
+use skewbit_testbench::{Bench, Simulator};
+
+use crate::{cores, stalled};
+
+fn corners(preset: Preset) -> Vec<Bitmap> {
+    corner_cases(cores(preset).design()).unwrap().into_iter().map(|(_, image)| image).collect()
+}
+
+/// The corner cases back to back in Verilator, from random power-up values. Then two images in all three
+/// simulators, where Icarus starts from X: they must agree at the ports on every clock.
+fn check_verilog(preset: Preset) {
+    let pair = [Pattern::Tiles.draw(150, 9, 1).unwrap(), Pattern::Noise.draw(33, 5, 2).unwrap()];
+    let few = &pair[..if preset == Preset::SkewMax { 1 } else { 2 }];
+    for role in Role::BOTH {
+        let benches: Vec<_> = Simulator::ALL
+            .iter()
+            .map(|&simulator| Bench::new(&cores(preset), role, simulator).unwrap())
+            .collect();
+        for (seed, chance) in (1..).zip([0.0, 0.3, 0.9]) {
+            assert_eq!(
+                benches[1].images(&corners(preset), stalled(chance, seed)).unwrap().failure,
+                None,
+                "{role}, {chance}"
+            );
+        }
+        let outcomes: Vec<_> =
+            benches.iter().map(|bench| bench.images(few, stalled(0.4, 7)).unwrap()).collect();
+        for (simulator, outcome) in Simulator::ALL.iter().zip(&outcomes) {
+            assert_eq!(outcome.failure, None, "{role} in {simulator}");
+            assert_eq!(
+                (outcome.cycles, outcome.fingerprint),
+                (outcomes[0].cycles, outcomes[0].fingerprint),
+                "{role} in {simulator}"
+            );
+        }
+        assert_ne!(benches[1].images(few, stalled(0.4, 8)).unwrap().fingerprint, outcomes[0].fingerprint);
+    }
+}
+
+/// Verilator is slow to compile the transition cores' many gates, and Icarus to clear the skew cores' tables.
+fn check_netlist(preset: Preset) {
+    let transition = matches!(preset, Preset::Transition | Preset::Transition64);
+    let simulator = if transition { Simulator::Icarus } else { Simulator::Verilator };
+    for role in Role::BOTH {
+        let netlist = skewbit_synth::netlist(&cores(preset), role).unwrap();
+        let bench = Bench::of_verilog(&cores(preset), role, simulator, &netlist, false).unwrap();
+        assert_eq!(bench.images(&corners(preset), stalled(0.2, 1)).unwrap().failure, None, "{role}");
+    }
+}
+
+macro_rules! for_each_preset {
+    ($($module:ident $preset:ident)*) => {$(
+        mod $module {
+            #[test]
+            fn the_verilog_matches_the_model_and_the_circuit() {
+                super::check_verilog(super::Preset::$preset);
+            }
+
+            #[test]
+            fn the_synthesised_netlist_passes_the_vectors() {
+                super::check_netlist(super::Preset::$preset);
+            }
+        }
+    )*};
+}
+
+for_each_preset! { skew Skew skew_small SkewSmall skew_max SkewMax paper Paper transition Transition transition_64 Transition64 }
+
+#[test]
+fn the_circuits_pass_the_corner_cases_without_verilog() {
+    for preset in [Preset::Skew, Preset::SkewSmall, Preset::Paper, Preset::Transition] {
+        for role in Role::BOTH {
+            let bench = Bench::new(&cores(preset), role, Simulator::Native).unwrap();
+            assert_eq!(
+                bench.images(&corners(preset), stalled(0.3, 1)).unwrap().failure,
+                None,
+                "{preset} {role}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_full_regression_run_passes_and_hits_every_bin() {
+    let mut plan = Plan::default();
+    plan.simulator = Simulator::Verilator;
+    let summary = regress::run(&plan, &|| ()).unwrap();
+    let failures: Vec<_> =
+        summary.results.iter().filter_map(|result| Some((result.number, result.failure.as_ref()?))).collect();
+    assert_eq!((failures, summary.missed()), (vec![], vec![]));
+    assert!(summary.full && summary.passed() && summary.results.len() == 2000);
+}
+
+#[test]
+fn shards_share_out_every_case_once() {
+    let shard = |this| {
+        let mut plan = Plan::default();
+        (plan.cases, plan.shard) = (103, (this, 7));
+        plan.numbers()
+    };
+    assert!((1..=7).flat_map(shard).eq(0..103));
+}
