@@ -52,14 +52,14 @@ pub fn sweep(lines: &[(&str, Vec<(usize, u64)>)]) -> Result<String> {
     canvas(460, |area| {
         let mut chart = ChartBuilder::on(area);
         chart.margin(16).x_label_area_size(44).y_label_area_size(96);
-        let mut chart = chart.build_cartesian_2d(0..16_usize, range.log_scale())?;
-        let bytes = |bytes: &f64| grouped(*bytes as u64);
+        let mut chart = chart.build_cartesian_2d(0.0..16.0, range.log_scale())?;
+        let whole = |number: &f64| grouped(*number as u64);
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0).label_style(FONT).x_labels(17).y_labels(30).y_label_formatter(&bytes);
-        mesh.x_desc("pixels in the template").y_desc("bytes").draw()?;
+        mesh.max_light_lines(0).label_style(FONT).x_labels(17).y_labels(30).y_label_formatter(&whole);
+        mesh.x_label_formatter(&whole).x_desc("pixels in the template").y_desc("bytes").draw()?;
         for ((name, points), colour) in lines.iter().zip(COLOURS) {
             let line = LineSeries::new(
-                points.iter().map(|&(taps, bytes)| (taps, bytes as f64)),
+                points.iter().map(|&(taps, bytes)| (taps as f64, bytes as f64)),
                 colour.stroke_width(2),
             );
             let sample = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));

@@ -111,6 +111,7 @@ impl Cores {
             (format!("{name}_encoder.v"), encoder?),
             (format!("{name}_decoder.v"), decoder?),
             (format!("{name}.core"), fill(include_str!("../templates/fusesoc.core"))),
+            (format!("{name}_sim/synth.sh"), fill(include_str!("../templates/fusesoc-synth.sh"))),
             (format!("{name}.sdc"), fill(include_str!("../templates/clock.sdc"))),
             (format!("{name}_coder.toml"), self.design.coder().to_toml()),
         ])

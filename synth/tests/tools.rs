@@ -54,7 +54,7 @@ fn two_presets_elaborate_together() {
         .iter()
         .flat_map(|cores| cores.files().unwrap())
     {
-        fs::write(folder.path().join(name), text).unwrap();
+        fs::write(folder.path().join(name.replace('/', "-")), text).unwrap();
     }
     let run = |tool: Tool, options: &[&str]| {
         tool.run(folder.path(), "log", &[options, &files[..]].concat()).unwrap()

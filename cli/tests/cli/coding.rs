@@ -49,7 +49,9 @@ fn files_of_format_version_1_still_open() {
     let desk = Desk::new();
     desk.write("pages.pnm", pages.concat());
     for preset in Preset::ALL {
-        desk.run(&format!("skewbit compress pages.pnm --preset {preset} --stripe-rows 30 -o $ROOT/cli/tests/cli/released/v1-{preset}.skb; skewbit decompress \"$ROOT/cli/tests/cli/released/v1-{preset}.skb\" -o - | cmp - pages.pnm"));
+        desk.run(&format!(
+            "skewbit decompress \"$ROOT/cli/tests/cli/released/v1-{preset}.skb\" -o - | cmp - pages.pnm"
+        ));
     }
 }
 
