@@ -102,15 +102,18 @@ impl Cores {
     }
 
     /// The names and contents of both cores, the FuseSoC core file, a clock constraint, and the coder's
-    /// configuration. The core file's `sim` targets also need the files of a testbench kit.
+    /// configuration. The core file's `sim` target also needs the files that `skewbit-testbench` adds.
     pub fn files(&self) -> Result<Vec<(String, String)>> {
         let name = &self.name;
         let (encoder, decoder) = rayon::join(|| self.verilog(Role::Encoder), || self.verilog(Role::Decoder));
         let fill = |text: &str| text.replace("@VERSION@", env!("CARGO_PKG_VERSION")).replace("@NAME@", name);
+        let wanted = |line: &&str| self.design.coder().is_static() || !line.contains("table.hex");
+        let core_file: String =
+            include_str!("../templates/fusesoc.core").split_inclusive('\n').filter(wanted).collect();
         Ok(vec![
             (format!("{name}_encoder.v"), encoder?),
             (format!("{name}_decoder.v"), decoder?),
-            (format!("{name}.core"), fill(include_str!("../templates/fusesoc.core"))),
+            (format!("{name}.core"), fill(&core_file)),
             (format!("{name}_sim/synth.sh"), fill(include_str!("../templates/fusesoc-synth.sh"))),
             (format!("{name}.sdc"), fill(include_str!("../templates/clock.sdc"))),
             (format!("{name}_coder.toml"), self.design.coder().to_toml()),

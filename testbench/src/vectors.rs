@@ -217,13 +217,12 @@ impl Kit<'_, '_> {
         let folder = format!("{}_sim", self.cores.name());
         self.text(&format!("{folder}/bench.v"), &self.bench())?;
         let width = self.cores.design().max_width().min(150);
-        let draw = |pattern: Pattern| Ok((pattern.name(), pattern.draw(width, 16, 1)?));
-        let images = [Pattern::Strokes, Pattern::Noise].map(draw).into_iter().collect::<Result<Vec<_>>>()?;
-        self.images(&folder, &images, false).map(drop)
+        // The core file names this image's folder.
+        self.images(&folder, &[("strokes".into(), Pattern::Strokes.draw(width, 32, 1)?)], false).map(drop)
     }
 }
 
-/// Writes the files of [`Cores::files`], and the bench with two small vectors that the core file's `sim`
+/// Writes the files of [`Cores::files`], and the bench with the one small vector that the core file's `sim`
 /// target runs.
 pub fn write_cores(cores: &Cores, create: &mut Create) -> Result<()> {
     Kit { cores, create, files: BTreeMap::new() }.cores()
