@@ -8,7 +8,8 @@ fn mend(file: &mut [u8]) -> Option<()> {
     let (mut crc, mut start, mut at) = (crc32fast::Hasher::new(), 0, 5);
     loop {
         let digits = file.get(at..)?.iter().take(5).position(|byte| *byte < 0x80)? + 1;
-        let head = file[at..at + digits].iter().rev().fold(0, |head, byte| head << 7 | usize::from(byte & 0x7f));
+        let head =
+            file[at..at + digits].iter().rev().fold(0, |head, byte| head << 7 | usize::from(byte & 0x7f));
         at += digits + (head >> 3);
         crc.update(file.get(start..at)?);
         file.get_mut(at..at + 4)?.copy_from_slice(&crc.clone().finalize().to_le_bytes());
@@ -23,7 +24,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut current = None;
     // A few bytes may rightly hold a huge blank page, which only wastes time here.
     let mut deliver = |event: Event| match event {
-        Event::Page(page) if page.row_bytes() as u64 * u64::from(page.height()) > 1 << 16 => Err(Error::TooManyPixels),
+        Event::Page(page) if page.row_bytes() as u64 * u64::from(page.height()) > 1 << 16 => {
+            Err(Error::TooManyPixels)
+        }
         Event::Page(page) => Ok(current = Some(page)),
         Event::Row(row) => current.map_or(Ok(()), |page| page.depth().join(row, page.width()).map(drop)),
     };

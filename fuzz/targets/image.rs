@@ -8,7 +8,13 @@ mod images;
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let threshold = (data.len() % 4 == 0).then_some(0.5);
     let mut pages = Vec::new();
-    if images::read(std::io::Cursor::new(data), &images::Reading { threshold, ..Default::default() }, &mut pages).is_ok() {
+    if images::read(
+        std::io::Cursor::new(data),
+        &images::Reading { threshold, ..Default::default() },
+        &mut pages,
+    )
+    .is_ok()
+    {
         assert!(pages.iter().all(|(page, rows)| rows.len() == page.row_bytes() * page.height() as usize));
     }
 });

@@ -8,8 +8,11 @@ use super::prefix::{histogram, put_table, take_table};
 const PRECISION: u32 = 62;
 const ONE: u64 = 1 << PRECISION;
 
-/// Each value's start and count, and the total.
-fn cumulate(counts: &BTreeMap<u64, u64>) -> Option<(BTreeMap<u64, (u64, u64)>, u64)> {
+/// Each value's start and count.
+type Parts = BTreeMap<u64, (u64, u64)>;
+
+/// The parts and their total.
+fn cumulate(counts: &BTreeMap<u64, u64>) -> Option<(Parts, u64)> {
     let (mut parts, mut total) = (BTreeMap::new(), 0_u64);
     for (&value, &count) in counts {
         parts.insert(value, (total, count));

@@ -34,6 +34,9 @@ pub struct PageSummary {
     pub bank_tables: Vec<u8>,
 }
 
+/// A page, the rows in its stripes, and each plane's table record if the coder is static.
+type PageStart = (Page, u32, Vec<Vec<u8>>);
+
 /// What waits to be delivered.
 enum Job {
     Page(Page),
@@ -77,8 +80,7 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
-    /// The next page, the rows in its stripes, and each plane's table record if the coder is static.
-    fn next_page(&mut self) -> Result<Option<(Page, u32, Vec<Vec<u8>>)>> {
+    fn next_page(&mut self) -> Result<Option<PageStart>> {
         let (page, stripe_rows) = match self.records.read()? {
             (Kind::End, _) if self.pixels > 0 => return Ok(None),
             (Kind::Page, body) => Page::from_record(&body)?,

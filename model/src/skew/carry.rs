@@ -86,44 +86,48 @@ impl Guard {
     }
 }
 
-/// The encoder's code register.
-pub(super) struct CodeWriter {
-    /// The fraction, then `whole_bits` bits that have left it, then a carry.
+/// The part of a code register that changes at each decision. It passes by value, and so can stay in the
+/// processor's registers.
+#[derive(Clone, Copy)]
+pub(super) struct Register {
     code: u64,
+    /// Places that the code may shift before bits have to leave or enter it.
+    slack: i32,
+}
+
+/// The encoder's code is the fraction, then the bits that have left it, then a carry.
+pub(super) struct CodeWriter {
     fraction_bits: u32,
-    whole_bits: u32,
     guard: Guard,
 }
 
 impl CodeWriter {
-    pub fn new(precision: u32, width: u32) -> Self {
+    pub fn new(precision: u32, width: u32) -> (Self, Register) {
         let (rest, rest_bits, partial, partial_bits) = (0, 0, 0, 0);
         let bytes = Vec::new();
         let guard =
             Guard { width, held: None, rest, rest_bits, bytes, partial, partial_bits, written: false };
-        Self { code: 0, fraction_bits: precision + 1, whole_bits: 0, guard }
+        (Self { fraction_bits: precision + 1, guard }, Register { code: 0, slack: width as i32 - 1 })
     }
 
     #[inline(always)]
-    pub fn apply(&mut self, step: Move) {
-        self.code = (self.code + u64::from(step.add)) << step.shift;
-        self.whole_bits += step.shift;
-        if self.whole_bits >= self.guard.width {
-            self.pass_digits();
-        }
+    pub fn apply(&mut self, register: Register, step: Move) -> Register {
+        let code = (register.code + u64::from(step.add)) << step.shift;
+        let register = Register { code, slack: register.slack - step.shift as i32 };
+        if register.slack < 0 { self.pass_digits(register) } else { register }
     }
 
-    #[inline(never)]
-    fn pass_digits(&mut self) {
-        while self.whole_bits >= self.guard.width {
-            self.whole_bits -= self.guard.width;
-            let below = self.fraction_bits + self.whole_bits;
-            self.guard.push(self.code >> below, self.guard.width);
-            self.code = low_bits(self.code, below);
+    #[cold]
+    fn pass_digits(&mut self, Register { mut code, mut slack }: Register) -> Register {
+        while slack < 0 {
+            let below = self.fraction_bits + (-1 - slack) as u32;
+            self.guard.push(code >> below, self.guard.width);
+            (code, slack) = (low_bits(code, below), slack + self.guard.width as i32);
             while self.guard.rest_bits >= self.guard.width {
                 self.guard.step();
             }
         }
+        Register { code, slack }
     }
 
     pub fn bytes(&mut self) -> &mut Vec<u8> {
@@ -132,24 +136,45 @@ impl CodeWriter {
 
     /// Ends the code with the shortest fraction in [C, C + A). As A is at least a half, that is 0, 1 or a
     /// half.
-    pub fn finish(mut self, interval: Interval) -> Vec<u8> {
+    pub fn finish(mut self, mut register: Register, interval: Interval) -> Vec<u8> {
         let one = 1 << self.fraction_bits;
-        let fraction = self.code % one;
+        let fraction = register.code % one;
         if fraction + u64::from(interval.size()) > one {
-            self.code += one - fraction;
+            register.code += one - fraction;
         } else if fraction != 0 {
-            self.apply(Move { add: (one / 2 - fraction) as u32, shift: 1 });
+            register = self.apply(register, Move { add: (one / 2 - fraction) as u32, shift: 1 });
         }
-        self.guard.push(self.code >> self.fraction_bits, self.whole_bits);
+        self.guard.push(register.code >> self.fraction_bits, self.guard.width - 1 - register.slack as u32);
         self.guard.finish()
     }
 }
 
-/// The decoder's code register: the payload's value less the encoder's C.
+/// Bits below the fraction in the decoder's code. The top `slack` of them are loaded.
+const AHEAD: u32 = 40;
+
+impl Register {
+    /// The decoder's fraction.
+    #[inline(always)]
+    pub fn fraction(self) -> u32 {
+        (self.code >> AHEAD) as u32
+    }
+
+    /// The decoder's step.
+    #[inline(always)]
+    pub fn less(self, step: Move) -> Self {
+        let code = (self.code - (u64::from(step.add) << AHEAD)) << step.shift;
+        Self { code, slack: self.slack - step.shift as i32 }
+    }
+
+    /// Whether the decoder's fraction has all its bits, and lies in the interval.
+    #[inline(always)]
+    pub fn lies_in(self, interval: Interval) -> bool {
+        self.slack >= 0 && self.fraction() < interval.size()
+    }
+}
+
+/// The decoder's code is the payload's value less the encoder's C.
 pub(super) struct CodeReader {
-    /// The fraction above `AHEAD` bits, of which the top `ahead` are loaded.
-    code: u64,
-    ahead: i32,
     unit_bits: u32,
     /// Whether the last unit loaded was all ones.
     stuffed: bool,
@@ -159,55 +184,41 @@ pub(super) struct CodeReader {
 }
 
 impl CodeReader {
-    const AHEAD: u32 = 40;
-
     /// The register is empty until the first [`CodeReader::settle`].
-    pub fn new(precision: u32, unit_bits: u32) -> Self {
-        Self { code: 0, ahead: -(precision as i32 + 1), unit_bits, stuffed: false, offset: 0, fault: None }
-    }
-
-    #[inline(always)]
-    pub fn fraction(&self) -> u64 {
-        self.code >> Self::AHEAD
-    }
-
-    #[inline(always)]
-    pub fn apply(&mut self, step: Move, interval: Interval, input: &mut Input) {
-        self.code = (self.code - (u64::from(step.add) << Self::AHEAD)) << step.shift;
-        self.ahead -= step.shift as i32;
-        if self.ahead < 0 || self.fraction() >= interval.size().into() {
-            self.settle(interval, input);
-        }
+    pub fn new(precision: u32, unit_bits: u32) -> (Self, Register) {
+        let register = Register { code: 0, slack: -(precision as i32 + 1) };
+        (Self { unit_bits, stuffed: false, offset: 0, fault: None }, register)
     }
 
     /// Fills the fraction, and checks that it lies in the interval.
     ///
     /// A stuffed carry counts from when the bit after it enters the fraction, as in the decoder core, so
     /// nothing is loaded early past a unit of all ones. Nor are the zeros after the payload.
-    #[inline(never)]
-    pub fn settle(&mut self, interval: Interval, input: &mut Input) {
-        let room = (Self::AHEAD - self.unit_bits) as i32;
-        while self.ahead < 0
-            || (self.ahead <= room && !self.stuffed && input.position + 3 < input.bytes.len())
+    #[cold]
+    pub fn settle(&mut self, mut register: Register, interval: Interval, input: &mut Input) -> Register {
+        let room = (AHEAD - self.unit_bits) as i32;
+        while register.slack < 0
+            || (register.slack <= room && !self.stuffed && input.position + 3 < input.bytes.len())
         {
             let byte = |index| u32::from(input.bytes.get(input.position + index).copied().unwrap_or(0));
             let unit = (byte(0) << 24 | byte(1) << 16 | byte(2) << 8) << self.offset >> (32 - self.unit_bits);
             input.position += ((self.offset + self.unit_bits) / 8) as usize;
             self.offset = (self.offset + self.unit_bits) % 8;
-            self.ahead += (self.unit_bits - u32::from(self.stuffed)) as i32;
-            self.code += u64::from(unit) << (Self::AHEAD as i32 - self.ahead);
+            register.slack += (self.unit_bits - u32::from(self.stuffed)) as i32;
+            register.code += u64::from(unit) << (AHEAD as i32 - register.slack);
             self.stuffed = unit == (1 << self.unit_bits) - 1;
         }
-        if self.fraction() >= interval.size().into() {
-            self.code = 0;
+        if !register.lies_in(interval) {
+            register.code = 0;
             self.fault.get_or_insert(Error::Damaged("the code leaves its interval"));
         }
+        register
     }
 
     /// Fails if the payload has been found bad.
-    pub fn check(&mut self, input: &Input) -> Result<()> {
+    pub fn check(&mut self, register: Register, input: &Input) -> Result<()> {
         let loaded = 8 * input.position as u64 + u64::from(self.offset);
-        if loaded > 8 * input.bytes.len() as u64 + SPARE_BITS + self.ahead.max(0) as u64 {
+        if loaded > 8 * input.bytes.len() as u64 + SPARE_BITS + register.slack.max(0) as u64 {
             return Err(Error::CutShort);
         }
         self.fault.take().map_or(Ok(()), Err)

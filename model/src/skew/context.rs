@@ -4,6 +4,7 @@ use bitvec::prelude::*;
 
 use super::Config;
 use super::skip::{self, BLOCK, WORD_BLOCKS};
+use super::span::Span;
 use crate::bitmap::clear_padding;
 use crate::stride;
 
@@ -23,6 +24,18 @@ pub(super) trait Decide {
 
     /// Codes one decision and returns it. `known` is its value, and means nothing to a decoder.
     fn decide(&mut self, question: Question, known: bool) -> bool;
+
+    /// The same, with any short cuts. The reference does not take them.
+    #[inline(always)]
+    fn decide_quickly(&mut self, question: Question, known: bool) -> bool {
+        self.decide(question, known)
+    }
+
+    /// Codes a span as `Span::walk` does, or by a faster way.
+    #[inline(always)]
+    fn decide_span(&mut self, span: &Span) -> u64 {
+        span.walk(self)
+    }
 }
 
 /// The current row and those above it.

@@ -64,8 +64,8 @@ impl Decide for Counts {
     }
 }
 
-impl Estimate for Counts {
-    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool {
+impl Estimate for &mut Counts {
+    fn code(&mut self, context: u32, _: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
         let [zeros, ones] = self.0[context as usize];
         let bit = code(Prediction::from_counts(zeros.into(), ones.into()));
         self.count(context, bit);

@@ -8,7 +8,9 @@
 //! These constants are part of the bit format. They were fitted by a search on fax pages, scans,
 //! halftones and bit planes.
 
-use super::{Config, Model, Prediction, Skew, Table};
+use std::hint::select_unpredictable;
+
+use super::{Config, Model, Prediction, Skew};
 
 /// The highest level: Q = 15.
 pub const TOP_LEVEL: u16 = 239;
@@ -34,8 +36,8 @@ pub const AFTER_RISE: [u8; 16] = [2, 1, 1, 4, 4, 5, 8, 8, 8, 9, 10, 8, 13, 13, 1
 pub struct State(pub u16);
 
 impl State {
-    fn new(mps: bool, confidence: u16, level: u16) -> Self {
-        Self(u16::from(mps) << 12 | confidence << 8 | level)
+    const fn new(mps: bool, confidence: u16, level: u16) -> Self {
+        Self((mps as u16) << 12 | confidence << 8 | level)
     }
 
     /// An unused context expects its bit 0, which in the presets is the pixel to the left.
@@ -48,48 +50,102 @@ impl State {
         Self::new(entry.mps, PRIMED_CONFIDENCE, 16 * u16::from(entry.skew.0) - 8)
     }
 
-    fn confidence(self) -> usize {
-        usize::from(self.0 >> 8 & 15)
+    const fn confidence(self) -> usize {
+        (self.0 >> 8 & 15) as usize
     }
 
     #[inline(always)]
-    fn prediction(self) -> Prediction {
-        Prediction { mps: self.0 >> 12 != 0, skew: Skew(1 + (self.0 as u8 >> 4)) }
+    pub(super) fn prediction(self) -> Prediction {
+        Prediction { mps: self.0 >> 12 & 1 != 0, skew: Skew(1 + (self.0 as u8 >> 4)) }
     }
 
-    #[inline(always)]
-    fn after(self, bit: bool, threshold: u16) -> Self {
+    const fn after_lps(self) -> Self {
         let (mps, confidence, level) = (self.0 >> 12 != 0, self.confidence(), self.0 & 255);
-        if bit != mps {
-            let (fall, confidence) = (u16::from(FALL[confidence]), AFTER_FALL[confidence].into());
-            match level.checked_sub(fall) {
-                Some(level) => Self::new(mps, confidence, level),
-                None => Self::new(!mps, confidence, (fall - level - 1) / 2),
-            }
-        } else if threshold >= level {
-            Self::new(mps, AFTER_RISE[confidence].into(), TOP_LEVEL.min(level + u16::from(RISE[confidence])))
-        } else {
-            self
+        let (fall, confidence) = (FALL[confidence] as u16, AFTER_FALL[confidence] as u16);
+        match level.checked_sub(fall) {
+            Some(level) => Self::new(mps, confidence, level),
+            None => Self::new(!mps, confidence, (fall - level - 1) / 2),
         }
+    }
+
+    const fn after_rise(self) -> Self {
+        let level = (self.0 & 255) + RISE[self.confidence()] as u16;
+        Self::new(
+            self.0 >> 12 != 0,
+            AFTER_RISE[self.confidence()] as u16,
+            if level > TOP_LEVEL { TOP_LEVEL } else { level },
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn after(self, lps: bool, threshold: u8) -> Self {
+        // A table in place of branches, which no processor could predict: after an LPS, above after a rise.
+        static NEXT: [u32; 1 << 13] = {
+            let (mut table, mut state) = ([0; 1 << 13], 0);
+            while state < 1 << 13 {
+                table[state as usize] =
+                    (State(state).after_lps().0 as u32) << 16 | State(state).after_rise().0 as u32;
+                state += 1;
+            }
+            table
+        };
+        let both = NEXT[usize::from(self.0) % (1 << 13)];
+        let risen = select_unpredictable(threshold >= self.0 as u8, both, self.0.into());
+        Self(select_unpredictable(lps, both >> 16, risen) as u16)
     }
 }
 
 /// Reaches level L for about one value of the dither counter in 2^(L/16).
-#[inline(always)]
-pub fn threshold(dither: u16) -> u16 {
+pub const fn threshold(dither: u16) -> u16 {
     ((dither | 1).leading_zeros() as u16) << 4 | dither & 15
 }
 
-/// A source of estimates that may learn.
-pub(super) trait Estimate {
-    /// Has `code` make a decision under the context's prediction, learns from it, and returns it.
-    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool;
+/// The threshold of each decision in turn, until a word after the counter repeats.
+static THRESHOLDS: [u8; (1 << 16) + 64] = {
+    let (mut table, mut index) = ([0; _], 0);
+    while index < (1 << 16) + 64 {
+        table[index] = threshold(((index + 1) * DITHER_STEP as usize) as u16) as u8;
+        index += 1;
+    }
+    table
+};
+
+/// The thresholds of a word of decisions from this turn.
+#[inline(always)]
+pub(super) fn thresholds(turn: u16) -> &'static [u8] {
+    &THRESHOLDS[turn.into()..][..64]
 }
 
-impl Estimate for Table {
+/// Room for every context of 16 bits, so that no index needs a check.
+pub(super) type States = [State; 1 << 16];
+
+/// A source of estimates that may learn. `turn` counts the decisions made so far.
+pub(super) trait Estimate {
+    /// Has `code` make a decision under the context's prediction, learns from it, and returns it.
+    fn code(&mut self, context: u32, turn: u16, code: impl FnOnce(Prediction) -> bool) -> bool;
+
+    /// The states, if they are all that the estimator has.
     #[inline(always)]
-    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool {
-        code(self.entries()[context as usize])
+    fn states(&mut self) -> Option<&mut States> {
+        None
+    }
+
+    /// The context's prediction, if an MPS would teach it nothing.
+    #[inline(always)]
+    fn settled(&self, _context: u32, _turn: u16) -> Option<Prediction> {
+        None
+    }
+}
+
+impl Estimate for &[Prediction] {
+    #[inline(always)]
+    fn code(&mut self, context: u32, _: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
+        code(self[context as usize])
+    }
+
+    #[inline(always)]
+    fn settled(&self, context: u32, _: u16) -> Option<Prediction> {
+        self.get(context as usize).copied()
     }
 }
 
@@ -98,35 +154,57 @@ pub(super) struct Adaptive {
     /// Empty unless contexts inherit. A parent learns only from its children's first decisions, so it
     /// estimates just what it is asked: how a new context behaves.
     parents: Vec<State>,
-    dither: u16,
 }
 
 impl Adaptive {
     pub fn new(config: &Config) -> Self {
         let fresh = |count| (0..count).map(State::fresh).collect();
-        let states = match config.model() {
+        let mut states: Vec<_> = match config.model() {
             Model::Primed(table) => table.entries().iter().copied().map(State::primed).collect(),
+            // Level 0 is never settled, so `code` sees each first use.
+            Model::Inheriting(_) => vec![State(0); config.template().contexts()],
             _ => fresh(config.template().contexts()),
         };
         let parents = fresh(if let Model::Inheriting(taps) = config.model() { 1 << taps } else { 0 });
-        Self { states, parents, dither: 0 }
+        states.resize(states.len().max(1 << 16), State(0));
+        Self { states, parents }
+    }
+
+    pub fn learning(&mut self) -> Learning<'_> {
+        Learning { states: &mut self.states, parents: &mut self.parents }
     }
 }
 
-impl Estimate for Adaptive {
+/// An `Adaptive` as slices, whose addresses can stay in registers.
+pub(super) struct Learning<'a> {
+    states: &'a mut [State],
+    parents: &'a mut [State],
+}
+
+impl Estimate for Learning<'_> {
     #[inline(always)]
-    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool {
-        let own = &mut self.states[context as usize];
-        let inherits = own.confidence() == 0 && !self.parents.is_empty();
-        let parent = context as usize & self.parents.len().wrapping_sub(1);
-        let state = if inherits { self.parents[parent] } else { *own };
-        let bit = code(state.prediction());
-        self.dither = self.dither.wrapping_add(DITHER_STEP);
-        *own = state.after(bit, threshold(self.dither));
-        if inherits {
-            self.parents[parent] = *own;
-            own.0 = own.0 & !0xf00 | INHERITED_CONFIDENCE << 8;
+    fn states(&mut self) -> Option<&mut States> {
+        self.states.first_chunk_mut().filter(|_| self.parents.is_empty())
+    }
+
+    #[inline(always)]
+    fn code(&mut self, context: u32, turn: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
+        let (own, threshold) = (&mut self.states[context as usize], THRESHOLDS[usize::from(turn)]);
+        if !self.parents.is_empty() && own.confidence() == 0 {
+            let parent = &mut self.parents[context as usize & (self.parents.len() - 1)];
+            let bit = code(parent.prediction());
+            *parent = parent.after(bit != parent.prediction().mps, threshold);
+            own.0 = parent.0 & !0xf00 | INHERITED_CONFIDENCE << 8;
+            return bit;
         }
+        let bit = code(own.prediction());
+        *own = own.after(bit != own.prediction().mps, threshold);
         bit
+    }
+
+    #[inline(always)]
+    fn settled(&self, context: u32, turn: u16) -> Option<Prediction> {
+        let state = self.states.get(context as usize)?;
+        (THRESHOLDS[usize::from(turn)] < state.0 as u8).then(|| state.prediction())
     }
 }

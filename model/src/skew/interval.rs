@@ -3,6 +3,8 @@
 //! A is kept as a mantissa of q bits with its top bit set. An LPS leaves the mantissa alone and shifts by
 //! Q; an MPS shifts by at most one. So nothing counts leading zeros.
 
+use std::hint::select_unpredictable;
+
 use super::Skew;
 
 /// What a decision does to the code register, whose fraction has q + 1 bits.
@@ -20,9 +22,18 @@ pub(super) struct Interval {
 }
 
 impl Interval {
+    /// The highest precision, and the only one of the fast walk.
+    pub const FULL: u32 = 16;
+
     /// A = 0.11...1.
     pub fn new(precision: u32) -> Self {
         Self { mantissa: (1 << precision) - 1, precision }
+    }
+
+    /// An interval that is known to have the full precision, so that the compiler knows it too.
+    #[inline(always)]
+    pub fn full(self) -> Self {
+        Self { precision: Self::FULL, ..self }
     }
 
     /// The skew that this precision allows.
@@ -37,22 +48,33 @@ impl Interval {
         2 * self.mantissa
     }
 
-    /// A - A * 2^-Q, truncated to q significant bits, in the same units.
+    /// A - A * 2^-Q, rounded down, in the same units.
+    #[inline(always)]
+    fn rest(self, skew: Skew) -> u32 {
+        self.size() - 1 - ((self.mantissa - 1) >> (skew.get() - 1))
+    }
+
+    /// The same, truncated to q significant bits.
     #[inline(always)]
     pub fn mps_size(self, skew: Skew) -> u32 {
-        let rest = self.size() - 1 - ((self.size() - 1) >> skew.get());
-        rest & !(rest >> self.precision)
+        self.rest(skew) & !(self.rest(skew) >> self.precision)
+    }
+
+    /// Whether `fraction >= mps_size`, without waiting for the truncation.
+    #[inline(always)]
+    pub fn is_lps(self, skew: Skew, fraction: u32) -> bool {
+        fraction | fraction >> self.precision >= self.rest(skew)
     }
 
     /// Narrows the interval to the part of the MPS or of the LPS.
     #[inline(always)]
     pub fn take(&mut self, skew: Skew, lps: bool) -> Move {
         let mps_size = self.mps_size(skew);
-        if lps {
-            return Move { add: mps_size, shift: skew.get() };
+        let normal = self.rest(skew) >> self.precision;
+        self.mantissa = select_unpredictable(lps, self.mantissa, self.rest(skew) >> normal);
+        Move {
+            add: select_unpredictable(lps, mps_size, 0),
+            shift: select_unpredictable(lps, skew.get(), 1 - normal),
         }
-        let normal = mps_size >> self.precision;
-        self.mantissa = mps_size >> normal;
-        Move { add: 0, shift: 1 - normal }
     }
 }

@@ -3,7 +3,8 @@
 //! "Context-based arithmetic encoding of binary images".
 //!
 //! A pixel passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
-//! `context` (with `skip`), `estimator`, `interval` and `carry`.
+//! `context` (with `skip`), `estimator`, `interval` and `carry`. `fast`, `shares` and `span` make
+//! the same decisions a word at a time, and have no circuit.
 
 mod carry;
 mod config;
@@ -15,8 +16,10 @@ mod fast;
 mod interval;
 pub(crate) mod reference;
 mod rows;
+mod shares;
 #[doc(hidden)]
 pub mod skip;
+mod span;
 mod table;
 mod template;
 

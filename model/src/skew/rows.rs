@@ -1,10 +1,14 @@
 //! The stages joined into an encoder and a decoder.
 
-use super::carry::{CodeReader, CodeWriter};
+use std::hint::cold_path;
+use std::mem::replace;
+
+use super::carry::{CodeReader, CodeWriter, Register};
 use super::context::{Decide, Question, Window};
 use super::estimator::{Adaptive, Estimate};
 use super::fast::FastWindow;
 use super::interval::Interval;
+use super::span::Span;
 use super::{Config, Counts, Model, Prediction, Table};
 use crate::rows::Input;
 use crate::{Bitmap, Result};
@@ -20,7 +24,7 @@ impl Walker {
         FastWindow::new(config, width).map_or_else(|| Self::Reference(Window::new(config, width)), Self::Fast)
     }
 
-    #[inline(always)]
+    /// As `Window::walk`.
     pub fn walk(&mut self, row: Option<&[u8]>, coder: &mut impl Decide) -> &[u8] {
         match self {
             Self::Fast(window) => window.walk(row, coder),
@@ -56,7 +60,7 @@ pub(crate) fn coded_pixels(config: &Config, image: &Bitmap, visit: &mut dyn FnMu
     }
 }
 
-pub(super) enum Estimator {
+enum Estimator {
     Adaptive(Adaptive),
     Static(Table),
     Counts(Counts),
@@ -66,8 +70,14 @@ pub(super) enum Estimator {
 macro_rules! with_estimator {
     ($estimator:expr, $inner:ident => $body:expr) => {
         match $estimator {
-            Estimator::Adaptive($inner) => $body,
-            Estimator::Static($inner) => $body,
+            Estimator::Adaptive(adaptive) => {
+                let $inner = adaptive.learning();
+                $body
+            }
+            Estimator::Static(table) => {
+                let $inner = table.entries();
+                $body
+            }
             Estimator::Counts($inner) => $body,
         }
     };
@@ -83,18 +93,20 @@ impl Estimator {
     }
 }
 
-impl Estimate for Estimator {
-    fn code(&mut self, context: u32, code: impl FnOnce(Prediction) -> bool) -> bool {
-        with_estimator!(self, inner => inner.code(context, code))
-    }
+/// What changes at each decision.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub interval: Interval,
+    pub register: Register,
+    pub turn: u16,
 }
 
 /// Encodes decisions, and shows each to `observe` with its prediction and the mantissa before it.
-pub(super) struct Encoding<'a, E, F> {
-    pub estimator: &'a mut E,
-    pub interval: &'a mut Interval,
-    pub code: &'a mut CodeWriter,
-    pub observe: F,
+struct Encoding<'a, E, F> {
+    estimator: E,
+    at: Progress,
+    code: &'a mut CodeWriter,
+    observe: F,
 }
 
 impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding<'_, E, F> {
@@ -102,24 +114,50 @@ impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding
 
     #[inline(always)]
     fn decide(&mut self, question: Question, bit: bool) -> bool {
+        let Progress { interval, register, turn } = &mut self.at;
         self.estimator.code(
             question.context,
+            replace(turn, turn.wrapping_add(1)),
             #[inline(always)]
             |Prediction { mps, skew }| {
-                let skew = self.interval.limit(skew);
-                (self.observe)(question, Prediction { mps, skew }, self.interval.mantissa, bit);
-                self.code.apply(self.interval.take(skew, bit != mps));
+                let skew = interval.limit(skew);
+                (self.observe)(question, Prediction { mps, skew }, interval.mantissa, bit);
+                *register = self.code.apply(*register, interval.take(skew, bit != mps));
                 bit
             },
         )
     }
+
+    /// Most decisions are an MPS that teaches the estimator nothing.
+    #[inline(always)]
+    fn decide_quickly(&mut self, question: Question, bit: bool) -> bool {
+        let Progress { interval, register, turn } = self.at;
+        if let Some(Prediction { mps, skew }) = self.estimator.settled(question.context, turn)
+            && bit == mps
+        {
+            let mut interval = interval.full();
+            let register = self.code.apply(register, interval.take(skew, false));
+            self.at = Progress { interval, register, turn: turn.wrapping_add(1) };
+            return bit;
+        }
+        cold_path();
+        self.decide(question, bit)
+    }
+
+    #[inline(always)]
+    fn decide_span(&mut self, span: &Span) -> u64 {
+        match self.estimator.states() {
+            Some(states) if span.busy => span.encode(states, &mut self.at, self.code),
+            _ => span.walk(self),
+        }
+    }
 }
 
-pub(super) struct Decoding<'a, E> {
-    pub estimator: &'a mut E,
-    pub interval: &'a mut Interval,
-    pub code: &'a mut CodeReader,
-    pub input: &'a mut Input,
+struct Decoding<'a, E> {
+    estimator: E,
+    at: Progress,
+    code: &'a mut CodeReader,
+    input: &'a mut Input,
 }
 
 impl<E: Estimate> Decide for Decoding<'_, E> {
@@ -127,51 +165,92 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
 
     #[inline(always)]
     fn decide(&mut self, question: Question, _: bool) -> bool {
+        let Progress { interval, register, turn } = &mut self.at;
         self.estimator.code(
             question.context,
+            replace(turn, turn.wrapping_add(1)),
             #[inline(always)]
             |Prediction { mps, skew }| {
-                let skew = self.interval.limit(skew);
-                let lps = self.code.fraction() >= self.interval.mps_size(skew).into();
-                let step = self.interval.take(skew, lps);
-                self.code.apply(step, *self.interval, self.input);
+                let skew = interval.limit(skew);
+                let lps = register.fraction() >= interval.mps_size(skew);
+                *register = register.less(interval.take(skew, lps));
+                if !register.lies_in(*interval) {
+                    *register = self.code.settle(*register, *interval, self.input);
+                }
                 mps != lps
             },
         )
     }
-}
 
-/// What an encoder and a decoder both keep, around their code register.
-pub(crate) struct Rows<C> {
-    walker: Walker,
-    estimator: Estimator,
-    interval: Interval,
-    code: C,
-}
+    #[inline(always)]
+    fn decide_quickly(&mut self, question: Question, known: bool) -> bool {
+        let Progress { interval, register, turn } = self.at;
+        if let Some(Prediction { mps, skew }) = self.estimator.settled(question.context, turn) {
+            let mut interval = interval.full();
+            let register = register.less(interval.take(skew, false));
+            if register.lies_in(interval) {
+                self.at = Progress { interval, register, turn: turn.wrapping_add(1) };
+                return mps;
+            }
+        }
+        cold_path();
+        self.decide(question, known)
+    }
 
-impl<C> Rows<C> {
-    fn around(code: fn(u32, u32) -> C, config: &Config, width: u32, table: Option<&Table>) -> Self {
-        Self {
-            walker: Walker::new(config, width),
-            estimator: Estimator::new(config, table),
-            interval: Interval::new(config.precision()),
-            code: code(config.precision(), config.guard_bits()),
+    #[inline(always)]
+    fn decide_span(&mut self, span: &Span) -> u64 {
+        match self.estimator.states() {
+            Some(states) if span.busy && span.left[1] == 1 => {
+                span.decode(states, &mut self.at, self.code, self.input)
+            }
+            _ => span.walk(self),
         }
     }
 }
 
-pub(crate) struct RowEncoder(Rows<CodeWriter>);
+/// What an encoder and a decoder both keep, around their end of the payload.
+pub(super) struct Rows<C> {
+    walker: Walker,
+    estimator: Estimator,
+    at: Progress,
+    code: C,
+}
+
+impl<C> Rows<C> {
+    pub fn new(
+        code: fn(u32, u32) -> (C, Register),
+        walker: Walker,
+        config: &Config,
+        table: Option<&Table>,
+    ) -> Self {
+        let (code, register) = code(config.precision(), config.guard_bits());
+        let at = Progress { interval: Interval::new(config.precision()), register, turn: 0 };
+        Self { walker, estimator: Estimator::new(config, table), at, code }
+    }
+}
+
+pub(crate) struct RowEncoder(pub(super) Rows<CodeWriter>);
 
 impl RowEncoder {
     pub fn new(config: &Config, width: u32, table: Option<&Table>) -> Self {
-        Self(Rows::around(CodeWriter::new, config, width, table))
+        Self(Rows::new(CodeWriter::new, Walker::new(config, width), config, table))
     }
 
     pub fn write_row(&mut self, row: &[u8]) {
-        let Rows { walker, estimator, interval, code } = &mut self.0;
+        self.write_observed(row, |_, _, _, _| ());
+    }
+
+    pub(super) fn write_observed(
+        &mut self,
+        row: &[u8],
+        observe: impl FnMut(Question, Prediction, u32, bool),
+    ) {
+        let Rows { walker, estimator, at, code } = &mut self.0;
         with_estimator!(estimator, estimator => {
-            walker.walk(Some(row), &mut Encoding { estimator, interval, code, observe: |_, _, _, _| () })
-        });
+                   let mut encoding = Encoding { estimator, at: *at, code, observe };
+        walker.walk(Some(row), &mut encoding);
+        *at = encoding.at;
+               });
     }
 
     pub fn bytes(&mut self) -> &mut Vec<u8> {
@@ -179,23 +258,26 @@ impl RowEncoder {
     }
 
     pub fn finish(self) -> Vec<u8> {
-        self.0.code.finish(self.0.interval)
+        self.0.code.finish(self.0.at.register, self.0.at.interval)
     }
 }
 
-pub(crate) struct RowDecoder(Rows<CodeReader>);
+pub(crate) struct RowDecoder(pub(super) Rows<CodeReader>);
 
 impl RowDecoder {
     pub fn new(config: &Config, width: u32, table: Option<&Table>) -> Self {
-        Self(Rows::around(CodeReader::new, config, width, table))
+        Self(Rows::new(CodeReader::new, Walker::new(config, width), config, table))
     }
 
     pub fn read_row(&mut self, input: &mut Input, row: &mut [u8]) -> Result<()> {
-        let Rows { walker, estimator, interval, code } = &mut self.0;
-        code.settle(*interval, input);
-        row.copy_from_slice(with_estimator!(estimator, estimator => {
-            walker.walk(None, &mut Decoding { estimator, interval, code, input })
-        }));
-        code.check(input)
+        let Rows { walker, estimator, at, code } = &mut self.0;
+        at.register = code.settle(at.register, at.interval, input);
+        with_estimator!(estimator, estimator => {
+                   let mut decoding = Decoding { estimator, at: *at, code, input };
+        let decoded = walker.walk(None, &mut decoding);
+                   *at = decoding.at;
+                   row.copy_from_slice(decoded);
+               });
+        code.check(at.register, input)
     }
 }

@@ -132,7 +132,7 @@ impl Unpacker {
     }
 
     /// The next word. It may be the first of a run, of which `run` are then left.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, input: &mut Input) -> Result<Choice> {
         if self.run > 0 {
             self.run -= 1;

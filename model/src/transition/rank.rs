@@ -19,6 +19,27 @@ static BINOMIALS: [[u64; 65]; 65] = {
     table
 };
 
+/// The largest place below 64 with C(place, transitions) <= rank, by halving.
+#[inline]
+const fn first_place(transitions: usize, rank: u64) -> usize {
+    let (mut place, mut step) = (0, 32);
+    while step > 0 {
+        place += step * (BINOMIALS[place + step][transitions] <= rank) as usize;
+        step /= 2;
+    }
+    place
+}
+
+/// `first_place` for 1 to 4 transitions and small ranks, which are most of a page's.
+static FIRST_PLACES: [[u8; 4096]; 4] = {
+    let (mut table, mut at) = ([[0; 4096]; 4], 0);
+    while at < 4 * 4096 {
+        table[at / 4096][at % 4096] = first_place(at / 4096 + 1, at as u64 % 4096) as u8;
+        at += 1;
+    }
+    table
+};
+
 /// The words of one length, 2 to 64 bits. A word lies in the low bits of a `u64`, its first bit highest;
 /// bits above it are ignored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,24 +115,16 @@ impl Words {
         if rank >= self.group_size(transitions) {
             return None;
         }
-        // `later` is the transitions after this bit if the bit is 0. Words that go on so come first.
-        let (mut word, mut later, mut place) = (0, transitions as usize, self.bits as usize);
-        while later > 0 {
-            place -= 1;
-            while rank < BINOMIALS[place][later] {
-                place -= 1;
-            }
-            rank -= BINOMIALS[place][later];
-            word ^= u64::MAX >> (63 - place);
-            if later == 1 {
-                break;
-            }
-            later -= 2;
-            place -= 1;
-            while rank >= BINOMIALS[place][later] {
-                rank -= BINOMIALS[place][later];
-                place -= 1;
-            }
+        // The first transition lies just above the words too short for this rank. The bits after it, inverted,
+        // are a word with one transition fewer, counted from the other end.
+        let mut word = 0;
+        for later in (1..=transitions as usize).rev() {
+            let place = if later <= 4 && rank < 4096 {
+                FIRST_PLACES[later - 1][rank as usize].into()
+            } else {
+                first_place(later, rank)
+            };
+            rank = BINOMIALS[place + 1][later] - 1 - rank;
             word ^= u64::MAX >> (63 - place);
         }
         Some(word)

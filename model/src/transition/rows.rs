@@ -30,11 +30,16 @@ impl Line {
         self.bytes[index * self.word_bits / 8..].first_chunk().map_or(0, |&bytes| u64::from_be_bytes(bytes))
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, index: usize) -> u64 {
         if self.word_bits.is_multiple_of(8) {
             return self.window(index) >> (64 - self.word_bits);
         }
+        self.get_unaligned(index)
+    }
+
+    #[inline(never)]
+    fn get_unaligned(&self, index: usize) -> u64 {
         self.bytes.view_bits::<Msb0>()[index * self.word_bits..][..self.word_bits].load_be()
     }
 

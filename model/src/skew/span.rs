@@ -1,0 +1,80 @@
+//! The loops over neighbouring pixels, where the fast walk spends most of its time.
+//!
+//! None is inlined, so that each has all the processor's registers to itself.
+
+use super::carry::{CodeReader, CodeWriter};
+use super::context::{Decide, Question};
+use super::estimator::{States, thresholds};
+use super::rows::Progress;
+use crate::rows::Input;
+
+/// Up to a word of pixels. The context of each is its entry in `above` XOR an entry of `left`.
+pub(super) struct Span<'a> {
+    pub x: u32,
+    pub above: &'a [u16],
+    /// By the 8 pixels before it. Linear over XOR.
+    pub left: &'a [u16; 256],
+    /// The byte before the span.
+    pub history: u8,
+    /// For an encoder, the span's pixels from the top bit.
+    pub known: u64,
+    /// Whether the pixels are hard to predict, so that a loop without branches is the faster.
+    pub busy: bool,
+}
+
+impl Span<'_> {
+    /// Makes the decisions with any coder. Returns the pixels in the low bits, below earlier ones.
+    #[inline(never)]
+    pub fn walk(&self, coder: &mut (impl Decide + ?Sized)) -> u64 {
+        let (mut history, mut known) = (u64::from(self.history), self.known);
+        for (x, &above) in (self.x..).zip(self.above) {
+            let context = (above ^ self.left[usize::from(history as u8)]).into();
+            let bit = coder.decide_quickly(Question { x, blocks: 0, context }, known >> 63 != 0);
+            (history, known) = (history << 1 | u64::from(bit), known << 1);
+        }
+        history
+    }
+
+    /// `walk` for the adaptive encoder, with its stages fused.
+    #[inline(never)]
+    pub fn encode(&self, states: &mut States, at: &mut Progress, code: &mut CodeWriter) -> u64 {
+        let (mut interval, mut register) = (at.interval.full(), at.register);
+        let (mut history, mut known) = (self.history, self.known);
+        for (&above, &threshold) in self.above.iter().zip(thresholds(at.turn)) {
+            let state = &mut states[usize::from(above ^ self.left[usize::from(history)])];
+            let (prediction, bit) = (state.prediction(), known >> 63 != 0);
+            register = code.apply(register, interval.take(prediction.skew, bit != prediction.mps));
+            *state = state.after(bit != prediction.mps, threshold);
+            (history, known) = (history << 1 | u8::from(bit), known << 1);
+        }
+        *at = Progress { interval, register, turn: at.turn.wrapping_add(self.above.len() as u16) };
+        self.known >> (64 - self.above.len())
+    }
+
+    /// `walk` for the adaptive decoder, where the pixel to the left is bit 0 of the context. That pixel is
+    /// kept apart, so that the look-up in `left` need not wait for it.
+    #[inline(never)]
+    pub fn decode(
+        &self,
+        states: &mut States,
+        at: &mut Progress,
+        code: &mut CodeReader,
+        input: &mut Input,
+    ) -> u64 {
+        let (mut interval, mut register) = (at.interval.full(), at.register);
+        let (mut older, mut last) = (u64::from(self.history & !1), u64::from(self.history & 1));
+        for (&above, &threshold) in self.above.iter().zip(thresholds(at.turn)) {
+            let state = &mut states[usize::from(above ^ self.left[usize::from(older as u8)]) ^ last as usize];
+            let prediction = state.prediction();
+            let lps = interval.is_lps(prediction.skew, register.fraction());
+            register = register.less(interval.take(prediction.skew, lps));
+            (older, last) = ((older | last) << 1, u64::from(prediction.mps != lps));
+            *state = state.after(lps, threshold);
+            if !register.lies_in(interval) {
+                register = code.settle(register, interval, input);
+            }
+        }
+        *at = Progress { interval, register, turn: at.turn.wrapping_add(self.above.len() as u16) };
+        older | last
+    }
+}
