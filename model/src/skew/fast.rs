@@ -129,6 +129,6 @@ impl FastWindow {
         }
         let (above, left) = &*self.failed;
         let above = &above[usize::from(colour)].all()[..length as usize];
-        Span { x, above, left, history, known, busy: false }.walk(coder)
+        coder.decide_span(&Span { x, above, left, history, known, busy: true })
     }
 }

@@ -21,21 +21,32 @@ static BINOMIALS: [[u64; 65]; 65] = {
 
 /// The largest place below 64 with C(place, transitions) <= rank, by halving.
 #[inline]
-const fn first_place(transitions: usize, rank: u64) -> usize {
+fn first_place(transitions: usize, rank: u64) -> usize {
     let (mut place, mut step) = (0, 32);
     while step > 0 {
-        place += step * (BINOMIALS[place + step][transitions] <= rank) as usize;
+        place += step * usize::from(BINOMIALS[place + step][transitions] <= rank);
         step /= 2;
     }
     place
 }
 
-/// `first_place` for 1 to 4 transitions and small ranks, which are most of a page's.
-static FIRST_PLACES: [[u8; 4096]; 4] = {
-    let (mut table, mut at) = ([[0; 4096]; 4], 0);
-    while at < 4 * 4096 {
-        table[at / 4096][at % 4096] = first_place(at / 4096 + 1, at as u64 % 4096) as u8;
-        at += 1;
+/// Where each group starts in `SHORT_WORDS`, and where the last ends.
+const GROUP_STARTS: [usize; 6] = [0, 1, 33, 529, 5_489, 41_449];
+
+/// The 32-bit words of up to 4 transitions, which are most of a page's, by S and then NUM.
+static SHORT_WORDS: [u32; GROUP_STARTS[5]] = {
+    let (mut table, mut transitions, mut place, mut at) = ([0; _], 1, 0, 1);
+    while at < GROUP_STARTS[5] {
+        // One step of `unrank`.
+        let (rank, end) = (at - GROUP_STARTS[transitions], BINOMIALS[place + 1][transitions] as usize);
+        if rank < end {
+            table[at] = table[GROUP_STARTS[transitions - 1] + end - 1 - rank] ^ u32::MAX >> (31 - place);
+            at += 1;
+        } else if place < 31 {
+            place += 1;
+        } else {
+            (transitions, place) = (transitions + 1, 0);
+        }
     }
     table
 };
@@ -117,16 +128,13 @@ impl Words {
         }
         // The first transition lies just above the words too short for this rank. The bits after it, inverted,
         // are a word with one transition fewer, counted from the other end.
-        let mut word = 0;
-        for later in (1..=transitions as usize).rev() {
-            let place = if later <= 4 && rank < 4096 {
-                FIRST_PLACES[later - 1][rank as usize].into()
-            } else {
-                first_place(later, rank)
-            };
+        let (mut word, mut later) = (0, transitions as usize);
+        while later > 4 || rank >= BINOMIALS[32][later] {
+            let place = first_place(later, rank);
             rank = BINOMIALS[place + 1][later] - 1 - rank;
             word ^= u64::MAX >> (63 - place);
+            later -= 1;
         }
-        Some(word)
+        Some(word ^ u64::from(SHORT_WORDS[GROUP_STARTS[later] + rank as usize]))
     }
 }

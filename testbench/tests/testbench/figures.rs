@@ -56,7 +56,14 @@ fn the_cores_get_no_slower() {
         Pattern::Noise.draw(1024, 1024, 1).unwrap(),
         Pattern::Transitions.draw(1024, 1024, 1).unwrap(),
     ];
-    let most_cycles = [[0, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 0]];
+    let most_cycles = [
+        [5_572_946, 5_612_608],
+        [4_106_786, 4_112_570],
+        [7_873_927, 7_905_264],
+        [4_105_759, 4_115_163],
+        [1_026_904, 1_027_088],
+        [513_944, 514_384],
+    ];
     for (&preset, most) in Preset::ALL.iter().zip(most_cycles) {
         // At a pixel a clock, all eight pages are left to the benchmark.
         let pages = &pages[..if matches!(preset, Preset::SkewSmall | Preset::Paper) { 1 } else { 8 }];
@@ -68,10 +75,7 @@ fn the_cores_get_no_slower() {
                 outcome.cycles
             };
             let total: u64 = pages.iter().map(cycles).sum();
-            eprintln!(
-                "FIG {preset} {role} {total} {most} {:?}",
-                hard.iter().map(|image| image.pixels() as f64 / cycles(image) as f64).collect::<Vec<_>>()
-            );
+            assert!(total <= most, "{preset} {role}: {total} cycles");
             for (index, image) in hard.iter().enumerate() {
                 let rate = image.pixels() as f64 / cycles(image) as f64;
                 assert!(
