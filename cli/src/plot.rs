@@ -52,7 +52,10 @@ pub fn sweep(lines: &[(&str, Vec<(usize, u64)>)]) -> Result<String> {
     canvas(460, |area| {
         let mut chart = ChartBuilder::on(area);
         chart.margin(16).x_label_area_size(44).y_label_area_size(96);
-        let mut chart = chart.build_cartesian_2d(0.0..16.0, range.log_scale())?;
+        let decades = (0..12).map(|power| 10_f64.powi(power));
+        let marks = decades.flat_map(|decade| [1.0, 1.5, 2.0, 3.0, 5.0, 7.0].map(|step| step * decade));
+        let marks = marks.filter(|mark| range.contains(mark)).collect();
+        let mut chart = chart.build_cartesian_2d(0.0..16.0, range.log_scale().with_key_points(marks))?;
         let whole = |number: &f64| grouped(*number as u64);
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).label_style(FONT).x_labels(17).y_labels(30).y_label_formatter(&whole);

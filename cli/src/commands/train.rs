@@ -95,12 +95,13 @@ pub fn run(args: &Args) -> Result<()> {
         trained.coder.bank().map_or(0, |bank| bank.tables().len()),
     );
     let text = format!(
-        "template  {:?}\nuses      {} context bits, {} line buffers, {tables} static tables\n\
+        "template  {:?}\nuses      {} context bits, {} line buffers, {} skip rows, {tables} static tables\n\
          held out  {} pixels, the third quarter of each image\n\
          gain      {gain:.1}%: {} bytes with {}, {} trained (tables not counted)",
         config.template().taps(),
         config.template().taps().len(),
         config.line_buffers(),
+        config.skip_rows(),
         grouped(trained.held_out_pixels),
         grouped(before),
         coder_name(&start),
@@ -112,6 +113,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let report = serde_json::json!({
         "template": config.template().taps(), "line_buffers": config.line_buffers(), "tables": tables,
+        "skip_rows": config.skip_rows(),
         "held_out_pixels": trained.held_out_pixels, "bytes_before": before, "bytes_after": after, "gain_percent": gain,
     });
     terminal::report(args.json, &report, || text)

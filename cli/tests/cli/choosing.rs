@@ -62,6 +62,15 @@ fn a_static_model_is_best_at_a_middling_template() {
 }
 
 #[test]
+fn training_skips_under_more_rows_only_where_that_pays() {
+    let desk = Desk::new();
+    desk.write("dither.pbm", halftone(0.0));
+    assert_eq!(desk.json("skewbit train dither.pbm -o mine.toml --json")["skip_rows"], 8);
+    assert_eq!(desk.json("skewbit train dither.pbm -o mine.toml --line-buffers 1 --json")["skip_rows"], 1);
+    assert_eq!(desk.json("skewbit train page.pbm -o mine.toml --json")["skip_rows"], 1);
+}
+
+#[test]
 fn a_trained_coder_beats_jbig_on_an_unseen_halftone_and_passes_in_verilator() {
     let desk = Desk::new();
     desk.write("seen.pbm", halftone(0.0));

@@ -1,4 +1,4 @@
-//! Fitting a skew coder to some images: its template, and on request its tables.
+//! Fitting a skew coder to some images: its template, how it skips, and on request its tables.
 
 mod search;
 mod tables;
@@ -9,6 +9,9 @@ use crate::error::check_range;
 use crate::skew::{Bank, Config, Model, Template, skip};
 use crate::{Bitmap, Coder, Error, Picture, Result};
 use search::Samples;
+
+/// Skipping under more rows costs the cores speed, so it has to save this much.
+const DEEPER_SKIP_PERCENT: u64 = 3;
 
 /// What is trained beside the template.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -99,19 +102,25 @@ pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn F
     let skip_rows =
         if (bits as usize) < skip::CONTEXT_BITS { 0 } else { base.skip_rows().min(budget.line_buffers) };
     let (pieces, learners) = (groups.concat(), if budget.tables == Tables::None { images.len() } else { 1 });
-    let skipping = reshape(base, Template::jbig().taps(), skip_rows)?;
-    let steps = std::cell::Cell::new(1);
-    let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(2 * bits + 2));
-    let samples = Samples::gather(&pieces, &skipping, budget.line_buffers, learners);
-    let mut templates = vec![samples.search(bits as usize, skip_rows > 0, &step)];
+    // One uniform row says little of the next in a dither, so skipping under more rows competes too.
+    let mut skips = vec![skip_rows];
+    skips.extend((skip_rows > 0 && budget.line_buffers > skip_rows).then_some(budget.line_buffers));
+    let (steps, all_steps) = (std::cell::Cell::new(1), (2 * bits + 2) * skips.len() as u32);
+    let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(all_steps));
+    let mut shapes = Vec::new();
+    for skip_rows in skips {
+        let skipping = reshape(base, Template::jbig().taps(), skip_rows)?;
+        let samples = Samples::gather(&pieces, &skipping, budget.line_buffers, learners);
+        shapes.push((samples.search(bits as usize, skip_rows > 0, &step), skip_rows));
+    }
     // The search only estimates sizes, so the template that it started from competes in the real coder.
     let own = base.template();
     if own.taps().len() <= bits as usize && own.rows() <= budget.line_buffers && own.columns() <= 8 {
-        templates.push(own.taps().to_vec());
+        shapes.push((own.taps().to_vec(), skip_rows));
     }
 
-    let finish = |taps: &Vec<_>| {
-        let config = reshape(base, taps, skip_rows)?;
+    let finish = |(taps, skip_rows): &(Vec<_>, u32)| {
+        let config = reshape(base, taps, *skip_rows)?;
         let config = match &budget.tables {
             Tables::None => config,
             Tables::Start => {
@@ -123,9 +132,12 @@ pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn F
         };
         Ok((bytes_without_tables(&config, &pieces)?, config))
     };
-    let finished = templates.iter().map(finish).collect::<Result<Vec<_>>>()?;
-    let (_, config) =
-        finished.into_iter().min_by_key(|(bytes, _)| *bytes).expect("the search gave a template");
+    let finished = shapes.iter().map(finish).collect::<Result<Vec<_>>>()?;
+    let handicap = |config: &Config| if config.skip_rows() > skip_rows { DEEPER_SKIP_PERCENT } else { 0 };
+    let (_, config) = finished
+        .into_iter()
+        .min_by_key(|(bytes, config)| bytes * (100 + handicap(config)))
+        .expect("the search gave a template");
     Ok(Trained {
         held_out_pixels: held_out.iter().map(Bitmap::pixels).sum(),
         bytes_before: bytes_without_tables(base, &held_out)?,

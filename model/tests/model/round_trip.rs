@@ -32,6 +32,16 @@ proptest! {
 }
 
 #[test]
+fn fast_paths_equal_the_reference_after_the_dither_counter_wraps() {
+    let image = Pattern::Noise.draw(701, 200, 5).unwrap();
+    for preset in [Preset::Skew, Preset::SkewSmall, Preset::SkewMax] {
+        let (coder, payload) = (preset.coder(), preset.coder().encode(&image).unwrap());
+        assert_eq!(trace::encode(&coder, &image, None, &mut |_| ()).unwrap(), payload.bytes, "{preset}");
+        assert_eq!(coder.decode(&payload, 701, 200).unwrap(), image, "{preset}");
+    }
+}
+
+#[test]
 fn rows_stream_in_both_directions_and_padding_is_ignored() {
     let image = Pattern::Noise.draw(1001, 1200, 3).unwrap();
     for preset in Preset::ALL {

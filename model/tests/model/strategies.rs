@@ -43,7 +43,8 @@ fn template() -> impl Strategy<Value = Template> {
 }
 
 pub fn skew_config() -> impl Strategy<Value = skew::Config> {
-    (template(), 0..6, 4..=16_u32, 2..=16_u32, 0..=8_u32, any::<u64>()).prop_map(
+    // Only the full precision takes the fast walk.
+    (template(), 0..6, prop_oneof![Just(16), 4..=16_u32], 2..=16_u32, 0..=8_u32, any::<u64>()).prop_map(
         |(template, model, precision, guard_bits, skip_rows, seed)| {
             let model = match model {
                 0 if template.taps().len() > 1 => Model::Inheriting(template.taps().len() as u32 / 2),
