@@ -2,7 +2,7 @@
 
 use super::context::{Decide, Question};
 use super::estimator::Estimate;
-use super::rows::Walker;
+use super::walker::Walker;
 use super::{Config, Prediction, Table, Template};
 
 #[derive(Clone)]

@@ -79,7 +79,7 @@ impl State {
 
     #[inline(always)]
     pub(super) fn after(self, lps: bool, threshold: u8) -> Self {
-        // A table in place of branches, which no processor could predict: after an LPS, above after a rise.
+        // No processor could predict a branch here. The high half is after an LPS, the low after a rise.
         static NEXT: [u32; 1 << 13] = {
             let (mut table, mut state) = ([0; 1 << 13], 0);
             while state < 1 << 13 {

@@ -10,6 +10,7 @@ mod carry;
 mod config;
 mod context;
 mod counts;
+mod decision;
 #[doc(hidden)]
 pub mod estimator;
 mod fast;
@@ -22,9 +23,11 @@ pub mod skip;
 mod span;
 mod table;
 mod template;
+mod walker;
 
 pub use config::{Config, Model};
 pub(crate) use counts::Counts;
-pub(crate) use rows::{RowDecoder, RowEncoder, coded_pixels};
+pub(crate) use rows::{RowDecoder, RowEncoder};
 pub use table::{Bank, Prediction, Skew, Table};
 pub use template::Template;
+pub(crate) use walker::coded_pixels;

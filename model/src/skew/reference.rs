@@ -2,7 +2,8 @@
 
 use super::carry::{CodeReader, CodeWriter};
 use super::context::{Question, Window};
-use super::rows::{Rows, Walker};
+use super::rows::Rows;
+use super::walker::Walker;
 use super::{Config, RowDecoder, RowEncoder, Table};
 use crate::rows::Input;
 use crate::trace::Step;

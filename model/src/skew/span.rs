@@ -4,8 +4,8 @@
 
 use super::carry::{CodeReader, CodeWriter};
 use super::context::{Decide, Question};
+use super::decision::Progress;
 use super::estimator::{States, thresholds};
-use super::rows::Progress;
 use crate::rows::Input;
 
 /// Up to a word of pixels. The context of each is its entry in `above` XOR an entry of `left`.
