@@ -4,6 +4,7 @@ import json
 import random
 import re
 import shlex
+import statistics
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,9 +64,13 @@ def size(bench: Bench) -> Data:
     return sizes
 
 
-def milliseconds(bench: Bench, line: str, runs: int) -> float:
-    bench.run(f"hyperfine -N --warmup 1 --runs {runs} --export-json times.json {shlex.quote(line)}")
-    return float(1000 * json.loads((bench.folder / "times.json").read_text())["results"][0]["median"])
+def milliseconds(bench: Bench, lines: list[str], rounds: int) -> list[float]:
+    """Each line's median time. The lines take turns, so that a drift in the machine's speed hits all alike."""
+    times = []
+    for _ in range(1 + rounds):
+        bench.run(f"hyperfine -N --runs 1 --export-json times.json {shlex.join(lines)}")
+        times.append([result["median"] for result in json.loads((bench.folder / "times.json").read_text())["results"]])
+    return [1000 * statistics.median(own) for own in zip(*times[1:], strict=True)]
 
 
 def software(bench: Bench) -> Data:
@@ -84,14 +89,13 @@ def software(bench: Bench) -> Data:
     lines["skew, 8 stripes on all cores"] = ours("--stripe-rows 2376", threads="")
     lines["JBIG"] = "pbmtojbg -q all.pbm t.jbg", "jbgtopbm t.jbg t.pbm"
     lines["G4"] = "tiffcp -c g4 raw.tif g4.tif", "tiffcp -c none g4.tif t.tif"
-    lines["DjVu"] = "cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu t.pbm"
-    times = {
-        name: [milliseconds(bench, line, 3 if name == "DjVu" else 15) for line in pair] for name, pair in lines.items()
-    }
+    measured = milliseconds(bench, [line for pair in lines.values() for line in pair], 41)
+    times = {name: measured[2 * index : 2 * index + 2] for index, name in enumerate(lines)}
+    times["DjVu"] = milliseconds(bench, ["cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu t.pbm"], 3)
 
     def cost(line: str) -> tuple[float, float]:
         bench.run(f"/usr/bin/time -f %M -o peak.txt {line}")
-        return milliseconds(bench, line, 5), int((bench.folder / "peak.txt").read_text()) / 1024
+        return milliseconds(bench, [line], 5)[0], int((bench.folder / "peak.txt").read_text()) / 1024
 
     scaling = {
         f"{preset}, {pages} pages": [cost(line) for line in ours(f"--preset {preset}", threads="", page=page)]
