@@ -52,7 +52,10 @@ def size(bench: Bench) -> Data:
     sets = {folder.name: sorted(folder.iterdir()) for folder in folders} | {"noise": [bench.folder / "noise.pbm"]}
     coders = {preset: f"skewbit compress in.pnm -o - --preset {preset}" for preset in PRESETS}
     coders |= {"raw": "cat in.pnm", "gzip -9": "gzip -9 < in.pnm", "JBIG": "pbmtojbg -q in.pnm"}
-    bilevel = {"G4": "pamtotiff -g4 in.pnm > t.tif; cat t.tif", "DjVu": "cjb2 -lossless in.pnm t.djvu; cat t.djvu"}
+    bilevel = {
+        "G4": "pamtotiff -g4 -rowsperstrip 1000000 in.pnm > t.tif; cat t.tif",
+        "DjVu": "cjb2 -lossless in.pnm t.djvu; cat t.djvu",
+    }
     sizes: Data = {name: dict.fromkeys(sets, 0) for name in coders | bilevel}
     for name, files in sets.items():
         for file in files:

@@ -82,10 +82,10 @@ impl RowEncoder {
     ) {
         let Rows { walker, estimator, at, code } = &mut self.0;
         with_estimator!(estimator, estimator => {
-                   let mut encoding = Encoding { estimator, at: *at, code, observe };
-        walker.walk(Some(row), &mut encoding);
-        *at = encoding.at;
-               });
+            let mut encoding = Encoding { estimator, at: *at, code, observe };
+            walker.walk(Some(row), &mut encoding);
+            *at = encoding.at;
+        });
     }
 
     pub fn bytes(&mut self) -> &mut Vec<u8> {
@@ -108,11 +108,10 @@ impl RowDecoder {
         let Rows { walker, estimator, at, code } = &mut self.0;
         at.register = code.settle(at.register, at.interval, input);
         with_estimator!(estimator, estimator => {
-                   let mut decoding = Decoding { estimator, at: *at, code, input };
-        let decoded = walker.walk(None, &mut decoding);
-                   *at = decoding.at;
-                   row.copy_from_slice(decoded);
-               });
+            let mut decoding = Decoding { estimator, at: *at, code, input };
+            row.copy_from_slice(walker.walk(None, &mut decoding));
+            *at = decoding.at;
+        });
         code.check(at.register, input)
     }
 }
