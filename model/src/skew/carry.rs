@@ -166,10 +166,16 @@ impl Register {
         Self { code, slack: self.slack - step.shift as i32 }
     }
 
-    /// Whether the decoder's fraction has all its bits, and lies in the interval.
+    /// Whether the decoder's fraction has all its bits.
+    #[inline(always)]
+    pub fn is_full(self) -> bool {
+        self.slack >= 0
+    }
+
+    /// Whether it has, and lies in the interval.
     #[inline(always)]
     pub fn lies_in(self, interval: Interval) -> bool {
-        self.slack >= 0 && self.fraction() < interval.size()
+        self.is_full() && self.fraction() < interval.size()
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! None is inlined, so that each has all the processor's registers to itself.
 
+use std::hint::cold_path;
+
 use super::carry::{CodeReader, CodeWriter};
 use super::context::{Decide, Question};
 use super::decision::Progress;
@@ -18,7 +20,7 @@ pub(super) struct Span<'a> {
     pub history: u8,
     /// For an encoder, the span's pixels from the top bit.
     pub known: u64,
-    /// Whether the pixels are hard to predict, so that a loop without branches is the faster.
+    /// Whether the pixels are hard to predict, so that an MPS will often change a state.
     pub busy: bool,
 }
 
@@ -35,7 +37,7 @@ impl Span<'_> {
         history
     }
 
-    /// `walk` for the adaptive encoder, with its stages fused.
+    /// `walk` for the adaptive encoder, with its stages fused. It branches on an LPS, but not on a rise.
     #[inline(never)]
     pub fn encode(&self, states: &mut States, at: &mut Progress, code: &mut CodeWriter) -> u64 {
         let (mut interval, mut register) = (at.interval.full(), at.register);
@@ -43,8 +45,14 @@ impl Span<'_> {
         for (&above, &threshold) in self.above.iter().zip(thresholds(at.turn)) {
             let state = &mut states[usize::from(above ^ self.left[usize::from(history)])];
             let (prediction, bit) = (state.prediction(), known >> 63 != 0);
-            register = code.apply(register, interval.take(prediction.skew, bit != prediction.mps));
-            *state = state.after(bit != prediction.mps, threshold);
+            if bit == prediction.mps {
+                register = code.apply(register, interval.take(prediction.skew, false));
+                *state = state.after(false, threshold);
+            } else {
+                cold_path();
+                register = code.apply(register, interval.take(prediction.skew, true));
+                *state = state.after(true, threshold);
+            }
             (history, known) = (history << 1 | u8::from(bit), known << 1);
         }
         *at = Progress { interval, register, turn: at.turn.wrapping_add(self.above.len() as u16) };
@@ -67,10 +75,19 @@ impl Span<'_> {
             let state = &mut states[usize::from(above ^ self.left[usize::from(older as u8)]) ^ last as usize];
             let prediction = state.prediction();
             let lps = interval.is_lps(prediction.skew, register.fraction());
-            register = register.less(interval.take(prediction.skew, lps));
-            (older, last) = ((older | last) << 1, u64::from(prediction.mps != lps));
-            *state = state.after(lps, threshold);
-            if !register.lies_in(interval) {
+            (older, last) = ((older | last) << 1, u64::from(prediction.mps));
+            let settled = if lps {
+                cold_path();
+                register = register.less(interval.take(prediction.skew, true));
+                (*state, last) = (state.after(true, threshold), last ^ 1);
+                register.lies_in(interval)
+            } else {
+                register = register.less(interval.take(prediction.skew, false));
+                *state = state.after(false, threshold);
+                // An MPS keeps the code in its interval.
+                register.is_full()
+            };
+            if !settled {
                 register = code.settle(register, interval, input);
             }
         }
