@@ -31,6 +31,12 @@ pub(super) trait Decide {
         self.decide(question, known)
     }
 
+    /// Decodes up to `count` decisions in one context, while each is a 0 with a short cut. Returns how many.
+    #[inline(always)]
+    fn decode_zeros(&mut self, _context: u32, _count: usize) -> usize {
+        0
+    }
+
     /// Codes a span as `Span::walk` does, or by a faster way.
     #[inline(always)]
     fn decide_span(&mut self, span: &Span) -> u64 {

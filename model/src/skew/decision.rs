@@ -78,6 +78,21 @@ pub(super) struct Decoding<'a, E> {
     pub input: &'a mut Input,
 }
 
+impl<E: Estimate> Decoding<'_, E> {
+    /// The next decision and what follows it, if it is an MPS that teaches nothing and needs no more payload.
+    #[inline(always)]
+    fn short_cut(&self, context: u32, at: Progress) -> Option<(bool, Progress)> {
+        let Prediction { mps, skew } = self.estimator.settled(context, at.turn)?;
+        let mut interval = at.interval.full();
+        let register = at.register.less(interval.take(skew, false));
+        if !register.lies_in(interval) {
+            cold_path();
+            return None;
+        }
+        Some((mps, Progress { interval, register, turn: at.turn.wrapping_add(1) }))
+    }
+}
+
 impl<E: Estimate> Decide for Decoding<'_, E> {
     const DECODES: bool = true;
 
@@ -102,17 +117,24 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
 
     #[inline(always)]
     fn decide_quickly(&mut self, question: Question, known: bool) -> bool {
-        let Progress { interval, register, turn } = self.at;
-        if let Some(Prediction { mps, skew }) = self.estimator.settled(question.context, turn) {
-            let mut interval = interval.full();
-            let register = register.less(interval.take(skew, false));
-            if register.lies_in(interval) {
-                self.at = Progress { interval, register, turn: turn.wrapping_add(1) };
-                return mps;
-            }
+        if let Some((mps, next)) = self.short_cut(question.context, self.at) {
+            self.at = next;
+            return mps;
         }
         cold_path();
         self.decide(question, known)
+    }
+
+    #[inline(always)]
+    fn decode_zeros(&mut self, context: u32, count: usize) -> usize {
+        let (mut at, mut done) = (self.at, 0);
+        while done < count
+            && let Some((false, next)) = self.short_cut(context, at)
+        {
+            (at, done) = (next, done + 1);
+        }
+        self.at = at;
+        done
     }
 
     #[inline(always)]

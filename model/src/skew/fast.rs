@@ -9,6 +9,8 @@ use super::span::Span;
 use crate::bitmap::clear_padding;
 use crate::stride;
 
+const WORD_BYTES: usize = WORD_BLOCKS as usize;
+
 pub(super) struct FastWindow {
     width: u32,
     skip_rows: usize,
@@ -46,17 +48,43 @@ impl FastWindow {
         if let Some(row) = row {
             current[1..=bytes].copy_from_slice(row);
             clear_padding(&mut current[1..=bytes], self.width);
+        } else {
+            current.fill(0);
         }
-        let mut contexts = WordContexts::filled(0);
-        for first in (0..bytes).step_by(WORD_BLOCKS as usize) {
+        let (mut contexts, mut first) = (WordContexts::filled(0), 0);
+        let white_flag = skip::flag_context(false, WORD_BLOCKS, false) & self.mask;
+        while first < bytes {
+            if D::DECODES
+                && current[first] & 1 == 0
+                && let words @ 1.. = self.white_words(first)
+            {
+                first += WORD_BYTES * coder.decode_zeros(white_flag, words);
+                if first >= bytes {
+                    break;
+                }
+            }
             let known = if D::DECODES { 0 } else { word_at(&current, first + 1) };
             let word = self.code_word(first, current[first], known, &mut contexts, coder);
             if D::DECODES {
                 current[first + 1..first + 9].copy_from_slice(&word.to_be_bytes());
             }
+            first += WORD_BYTES;
         }
         self.rows[0] = current;
         &self.rows[0][1..=bytes]
+    }
+
+    /// How many words from block `first` are plainly white runs, going by a single row above.
+    #[inline(always)]
+    fn white_words(&self, first: usize) -> usize {
+        if self.skip_rows != 1 {
+            return 0;
+        }
+        let (above, end, mut block) = (&self.rows[1], (self.width / BLOCK) as usize, first);
+        while block + WORD_BYTES <= end && word_at(above, block) | word_at(above, block + 2) == 0 {
+            block += WORD_BYTES;
+        }
+        (block - first) / WORD_BYTES
     }
 
     /// The word above block `first`, and a word with a non-zero byte for each block that may not be skipped.

@@ -1,7 +1,7 @@
 //! Template contexts from tables.
 //!
-//! A context is an OR of pixels, so the share of each nearby byte can be looked up. One entry holds that
-//! share for all eight pixels of a block.
+//! A context is an OR of pixels, so the share of a window of nearby pixels can be looked up. One entry
+//! holds that share for all eight pixels of a block.
 
 use std::collections::BTreeMap;
 use std::ops::BitOr;
@@ -39,21 +39,34 @@ impl WordContexts {
     }
 }
 
-/// The share of 8 pixels of the row `up` above. They begin `start` pixels into the block to the left.
-#[repr(C, align(16))]
+/// The most pixels that one look-up takes. Each row of the `skew` template needs only one.
+const WINDOW: usize = 13;
+
+/// The share of a window of the row `up` above. It ends `end` pixels after the start of the block to the left.
 struct Share {
-    lanes: [Lanes; 256],
     up: usize,
-    start: usize,
+    end: usize,
+    /// A one for each pixel of the window.
+    mask: usize,
+    lanes: Box<[Lanes; 1 << WINDOW]>,
 }
 
-/// Fills a table that is linear over `or`, given the entry for each single bit.
-fn linear_table<T: Copy + Default>(single: [T; 8], or: fn(T, T) -> T) -> [T; 256] {
-    let mut table = [T::default(); 256];
-    for byte in 1..256_usize {
-        table[byte] = or(table[byte & (byte - 1)], single[byte.trailing_zeros() as usize]);
+impl Share {
+    /// `singles` has the share of each pixel alone, from the left.
+    fn new(up: usize, start: usize, mut singles: Vec<Lanes>) -> Self {
+        singles.reverse();
+        let (end, mask) = (start + singles.len(), (1 << singles.len()) - 1);
+        Self { up, end, mask, lanes: linear_table(&singles, either) }
     }
-    table
+}
+
+/// A table that is linear over `or`, given the entry for each single bit. It is filled as far as those reach.
+fn linear_table<T: Copy + Default, const N: usize>(singles: &[T], or: impl Fn(T, T) -> T) -> Box<[T; N]> {
+    let mut table = vec![T::default(); N];
+    for index in 1..1_usize << singles.len() {
+        table[index] = or(table[index & (index - 1)], singles[index.trailing_zeros() as usize]);
+    }
+    table.try_into().ok().expect("N entries")
 }
 
 pub(super) struct Shares {
@@ -77,15 +90,14 @@ impl Shares {
             let leftmost = taps.iter().filter(|other| other.1 == dy).fold(dx, |dx, other| dx.min(other.0));
             for lane in 0..8 {
                 let place = (dx - leftmost) as usize + lane;
-                let key = (dy.unsigned_abs().into(), (8 + leftmost) as usize + place / 8 * 8);
-                singles.entry(key).or_insert([[0; 8]; 8])[7 - place % 8][lane] |= 1 << tap;
+                let key = (dy.unsigned_abs().into(), (8 + leftmost) as usize + place / WINDOW * WINDOW);
+                let window: &mut Vec<Lanes> = singles.entry(key).or_default();
+                window.resize(window.len().max(place % WINDOW + 1), [0; _]);
+                window[place % WINDOW][lane] |= 1 << tap;
             }
         }
-        let share = |((up, start), single)| Share { up, start, lanes: linear_table(single, either) };
-        Some(Self {
-            above: singles.into_iter().map(share).collect(),
-            left: linear_table(left, u16::bitor).into(),
-        })
+        let share = |((up, start), single)| Share::new(up, start, single);
+        Some(Self { above: singles.into_iter().map(share).collect(), left: linear_table(&left, u16::bitor) })
     }
 
     /// The share of the 8 pixels before, in the same row.
@@ -95,17 +107,20 @@ impl Shares {
     }
 
     /// The share of the rows above, for the word at block `first`. Each row has a byte before its first.
-    /// Returns whether any pixel looked at was black.
+    /// Returns whether any pixel near those looked at was black.
     #[inline(never)]
     pub fn above(&self, rows: &[Vec<u8>], first: usize, contexts: &mut WordContexts) -> bool {
         let (mut word, mut seen) = (WordContexts::filled(0), 0);
-        for Share { up, start, lanes } in &self.above {
-            let bytes = &rows[*up][first + start / 8..][..9];
-            let pixels = word_at(bytes, 0) << (start % 8) | u64::from(bytes[8]) >> (8 - start % 8);
-            for (block, byte) in word.0.iter_mut().zip(pixels.to_be_bytes()) {
-                *block = either(*block, lanes[usize::from(byte)]);
+        for Share { up, end, mask, lanes } in &self.above {
+            let (bytes, mask) = (&rows[*up][first..first + 12], mask % lanes.len());
+            // Half a word at a time, so that its four windows fit in one register.
+            for (half, blocks) in word.0.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                let pixels = word_at(bytes, 4 * half) >> (40 - end);
+                for (block, shift) in blocks.iter_mut().zip([24, 16, 8, 0]) {
+                    *block = either(*block, lanes[(pixels >> shift) as usize & mask]);
+                }
+                seen |= pixels;
             }
-            seen |= pixels;
         }
         *contexts = word;
         seen != 0

@@ -42,6 +42,20 @@ fn fast_paths_equal_the_reference_after_the_dither_counter_wraps() {
 }
 
 #[test]
+fn long_white_runs_decode_as_in_the_reference_even_when_damaged() {
+    let coder = Preset::Skew.coder();
+    for (&pattern, width) in Pattern::ALL.iter().flat_map(|pattern| [(pattern, 1024), (pattern, 1085)]) {
+        let image = pattern.draw(width, 40, 9).unwrap();
+        let mut payload = coder.encode(&image).unwrap();
+        assert_eq!(coder.decode(&payload, width, 40).unwrap(), image, "{pattern:?}");
+        let middle = payload.bytes.len() / 2;
+        payload.bytes[middle] ^= 0x55;
+        let reference = trace::decode(&coder, &payload, width, 40);
+        assert_eq!(coder.decode(&payload, width, 40).ok(), reference.ok(), "{pattern:?}");
+    }
+}
+
+#[test]
 fn rows_stream_in_both_directions_and_padding_is_ignored() {
     let image = Pattern::Noise.draw(1001, 1200, 3).unwrap();
     for preset in Preset::ALL {
