@@ -11,7 +11,7 @@
 //! ```
 //!
 //! A word passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
-//! `predict`, `rank`, `token` and `pack`.
+//! `predict`, `rank`, `token` and `pack`. `unpack` undoes the last two.
 
 mod config;
 mod pack;
@@ -21,6 +21,7 @@ pub(crate) mod reference;
 mod rows;
 #[doc(hidden)]
 pub mod token;
+mod unpack;
 
 pub use config::Config;
 pub use rank::Words;

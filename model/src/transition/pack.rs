@@ -1,13 +1,11 @@
-//! Tokens to bytes and back. Fields are packed from the lowest bit of each byte, their own lowest bit
+//! Tokens to bytes. Fields are packed from the lowest bit of each byte, their own lowest bit
 //! first, so a wide beat of a core is one little-endian number.
 
 use super::Config;
 use super::predict::Choice;
 use super::token::{After, Code, DIRECT, MAX_RUN, Symbol};
-use crate::rows::Input;
-use crate::{Error, Result};
 
-fn first_context(config: &Config) -> After {
+pub(super) fn first_context(config: &Config) -> After {
     if config.is_plain() { After::Dense } else { After::Word }
 }
 
@@ -100,82 +98,5 @@ impl Packer {
         self.end_run();
         self.bytes.extend_from_slice(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
         self.bytes
-    }
-}
-
-/// Reads words.
-pub(super) struct Unpacker {
-    config: Config,
-    codes: &'static [Code; 2],
-    after: After,
-    /// Words left in the current run.
-    pub run: u32,
-    /// Bits used of the byte at the input's position.
-    offset: u32,
-}
-
-impl Unpacker {
-    pub fn new(config: &Config) -> Self {
-        Self { config: *config, codes: Code::both(), after: first_context(config), run: 0, offset: 0 }
-    }
-
-    /// At least the next 120 bits, with zeros after the payload.
-    #[inline]
-    fn peek(&self, input: &Input) -> u128 {
-        let rest = input.bytes.get(input.position..).unwrap_or_default();
-        let bytes = rest.first_chunk().copied().unwrap_or_else(|| {
-            let mut bytes = [0; 16];
-            bytes[..rest.len()].copy_from_slice(rest);
-            bytes
-        });
-        u128::from_le_bytes(bytes) >> self.offset
-    }
-
-    /// The next word. It may be the first of a run, of which `run` are then left.
-    #[inline(always)]
-    pub fn read(&mut self, input: &mut Input) -> Result<Choice> {
-        if self.run > 0 {
-            self.run -= 1;
-            return Ok(Choice { raw: false, word: 0 });
-        }
-        let (window, mut used) = (self.peek(input), 0);
-        let mut field = |bits: u32| {
-            used += bits;
-            (window >> (used - bits)) as u64 & ((1 << bits) - 1)
-        };
-        let (words, plain) = (self.config.words(), self.config.is_plain());
-        let mut symbol = Symbol::Escape;
-        if self.after != After::Dense {
-            let prefix = self.codes[usize::from(self.after == After::Run)].read(window as u64);
-            field(prefix.bits);
-            symbol = prefix.symbol;
-        }
-        let (raw, transitions) = match symbol {
-            Symbol::Word { raw, transitions } => (raw, transitions),
-            Symbol::Escape => (plain || field(1) == 1, field(words.count_bits()) as u32),
-            Symbol::Run { class } => {
-                self.run = (1 << class) + field(class) as u32 - 1;
-                (false, 0)
-            }
-        };
-        let rank = field(words.rank_bits(transitions));
-        self.after = match symbol {
-            _ if plain => After::Dense,
-            Symbol::Run { class } => After::run(class),
-            _ => After::word(transitions),
-        };
-        input.position += ((self.offset + used) / 8) as usize;
-        self.offset = (self.offset + used) % 8;
-        if input.position + usize::from(self.offset > 0) > input.bytes.len() {
-            return Err(Error::CutShort);
-        }
-        match words.unrank(transitions, rank) {
-            Some(word) => Ok(Choice { raw, word }),
-            None => Err(Error::Damaged("no word has this rank and number of transitions")),
-        }
-    }
-
-    pub fn finish(self) -> Result<()> {
-        if self.run == 0 { Ok(()) } else { Err(Error::Damaged("a run passes the end of the image")) }
     }
 }

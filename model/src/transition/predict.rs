@@ -20,6 +20,6 @@ impl Choice {
 
     #[inline]
     pub fn pixels(self, above: u64) -> u64 {
-        if self.raw { self.word } else { self.word ^ above }
+        self.word ^ std::hint::select_unpredictable(self.raw, 0, above)
     }
 }

@@ -19,13 +19,36 @@ static BINOMIALS: [[u64; 65]; 65] = {
     table
 };
 
-/// The largest place below 64 with C(place, transitions) <= rank, by halving.
+/// Ranks fall into classes by their top five bits and their length, which is at most 61.
+const RANK_CLASSES: usize = 16 * (61 - 3);
+
+/// By S and class, `first_place` of the class's lowest rank.
+static FIRST_PLACES: [[u8; RANK_CLASSES]; 65] = {
+    let (mut table, mut transitions) = ([[0; _]; _], 1);
+    while transitions <= 64 {
+        let (mut class, mut place) = (0, 0);
+        while class < RANK_CLASSES {
+            let lowest = if class < 16 { class as u64 } else { (16 + class as u64 % 16) << (class / 16 - 1) };
+            while place < 63 && BINOMIALS[place + 1][transitions] <= lowest {
+                place += 1;
+            }
+            table[transitions][class] = place as u8;
+            class += 1;
+        }
+        transitions += 1;
+    }
+    table
+};
+
+/// The largest place with C(place, transitions) <= rank, for a rank below C(64, transitions).
 #[inline]
 fn first_place(transitions: usize, rank: u64) -> usize {
-    let (mut place, mut step) = (0, 32);
-    while step > 0 {
-        place += step * usize::from(BINOMIALS[place + step][transitions] <= rank);
-        step /= 2;
+    let shift = (rank | 16).ilog2() as usize - 4;
+    let mut place = usize::from(FIRST_PLACES[transitions][16 * shift + (rank >> shift) as usize]);
+    // The first step takes no branch, and from four transitions up a class needs no second.
+    place += usize::from(BINOMIALS[place + 1][transitions] <= rank);
+    while BINOMIALS[place + 1][transitions] <= rank {
+        place += 1;
     }
     place
 }

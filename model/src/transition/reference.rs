@@ -1,8 +1,9 @@
 //! Whole images, a word at a time, with each word gathered pixel by pixel.
 
 use super::Config;
-use super::pack::{Packer, Unpacker};
+use super::pack::Packer;
 use super::predict::Choice;
+use super::unpack::Unpacker;
 use crate::rows::Input;
 use crate::trace::Step;
 use crate::{Bitmap, Result};

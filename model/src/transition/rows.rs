@@ -3,8 +3,9 @@
 use bitvec::prelude::*;
 
 use super::Config;
-use super::pack::{Packer, Unpacker};
+use super::pack::Packer;
 use super::predict::Choice;
+use super::unpack::Unpacker;
 use crate::bitmap::clear_padding;
 use crate::rows::Input;
 use crate::{Result, stride};
@@ -45,6 +46,9 @@ impl Line {
 
     #[inline]
     fn set(&mut self, index: usize, word: u64) {
+        if self.word_bits == 32 {
+            return self.bytes[4 * index..][..4].copy_from_slice(&(word as u32).to_be_bytes());
+        }
         if self.word_bits.is_multiple_of(8) {
             let window =
                 word << (64 - self.word_bits) | self.window(index) & u64::MAX >> 1 >> (self.word_bits - 1);

@@ -54,6 +54,19 @@ fn every_word_up_to_16_bits_matches_plain_enumeration() {
     }
 }
 
+#[test]
+fn ranks_where_the_first_transition_moves_round_trip() {
+    let words = Words::new(64).unwrap();
+    for count in 0..=64 {
+        // The words of a shorter length come first in the group.
+        let steps = (2..=64).map(|bits| Words::new(bits).unwrap().group_size(count)).filter(|&size| size > 0);
+        for rank in steps.flat_map(|size| [size - 1, size]).filter(|&rank| rank < words.group_size(count)) {
+            let word = words.unrank(count, rank).unwrap();
+            assert_eq!((words.transitions(word), words.rank(word)), (count, rank));
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(5000))]
 
