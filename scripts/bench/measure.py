@@ -1,5 +1,6 @@
 """The measurements. Each returns plain data, which `report` turns into tables."""
 
+import itertools
 import json
 import random
 import re
@@ -82,10 +83,14 @@ def software(bench: Bench) -> Data:
         "pamtotiff -none -rowsperstrip 19008 all.pbm > raw.tif; pamcat -tb $(printf 'all.pbm %.0s' {1..10}) > tall.pbm"
     )
 
+    # Each line has its own output. To replace a file that another has just written is to wait for that write.
+    names = itertools.count()
+
     def ours(options: str, threads: str = "--threads 1", page: str = "all") -> tuple[str, str]:
+        name = next(names)
         return (
-            f"skewbit compress {page}.pbm -o t.skb {options} {threads}",
-            f"skewbit decompress t.skb -o t.pbm {threads}",
+            f"skewbit compress {page}.pbm -o {name}.skb {options} {threads}",
+            f"skewbit decompress {name}.skb -o {name}.pbm {threads}",
         )
 
     lines = {preset: ours(f"--preset {preset}") for preset in PRESETS}
@@ -94,7 +99,7 @@ def software(bench: Bench) -> Data:
     lines["G4"] = "tiffcp -c g4 raw.tif g4.tif", "tiffcp -c none g4.tif t.tif"
     measured = milliseconds(bench, [line for pair in lines.values() for line in pair], 41)
     times = {name: measured[2 * index : 2 * index + 2] for index, name in enumerate(lines)}
-    times["DjVu"] = milliseconds(bench, ["cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu t.pbm"], 3)
+    times["DjVu"] = milliseconds(bench, ["cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu djvu.pbm"], 3)
 
     def cost(line: str) -> tuple[float, float]:
         bench.run(f"/usr/bin/time -f %M -o peak.txt {line}")
