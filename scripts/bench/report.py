@@ -27,7 +27,7 @@ def software(results: Data) -> str:
     times, rows = results["software"]["times"], []
     for name, pair in times.items():
         peer = "G4" if name.startswith("transition") else "JBIG"
-        gains = " and ".join(f"{theirs / ours:.1f}" for theirs, ours in zip(times[peer], pair, strict=True))
+        gains = " and ".join(f"{theirs / ours:.2f}" for theirs, ours in zip(times[peer], pair, strict=True))
         rows.append([label(name), *(f"{ms:.1f}" for ms in pair), f"{gains} x {peer}" if name[0].islower() else ""])
     speed = table(["coder", "compress, ms", "decompress, ms", "speed"], 1, rows)
     scaling = results["software"]["scaling"].items()
