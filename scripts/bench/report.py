@@ -92,7 +92,7 @@ def plot(results: Data, path: Path) -> None:
         sizes = [results["size"][name]["ccitt"] / 1000 for name in points]
         axes.scatter(list(points.values()), sizes, color=colour, marker=marker, label=title)
         for (name, speed), kilobytes in zip(points.items(), sizes, strict=True):
-            below = name in ["skew-max", "skew-small"] or (marker, name) == ("o", "transition")
+            below = marker == "o" or name == "skew-small"
             place = (0, -13 if below else 7)
             axes.annotate(name, (speed, kilobytes), xytext=place, textcoords="offset points", ha="center", color=colour)
     axes.set(xscale="log", xlabel="encoding speed, Mpixel/s", ylabel="the eight CCITT pages, kB", ylim=(140, 450))
