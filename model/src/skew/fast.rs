@@ -1,5 +1,7 @@
 //! The walk of `context`, a word at a time, for coders that the hardware could be.
 
+use std::sync::Arc;
+
 use super::Config;
 use super::context::{Decide, Question};
 use super::interval::Interval;
@@ -15,7 +17,7 @@ pub(super) struct FastWindow {
     width: u32,
     skip_rows: usize,
     mask: u32,
-    shares: Shares,
+    shares: Arc<Shares>,
     /// `Span::above` in a failed run of each colour, and `Span::left`.
     failed: Box<([WordContexts; 2], [u16; 256])>,
     /// Index 0 is the current row. Each has a white byte before it, and two white words after it.
@@ -31,7 +33,7 @@ impl FastWindow {
             width,
             skip_rows: config.skip_rows() as usize,
             mask,
-            shares: Shares::new(config.template()).filter(|_| config.precision() == Interval::FULL)?,
+            shares: Shares::of(config.template()).filter(|_| config.precision() == Interval::FULL)?,
             failed: Box::new((
                 above,
                 std::array::from_fn(|byte| failed(false, byte as u8) ^ failed(false, 0)),

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::BitOr;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Template;
 use super::skip::{BLOCK, WORD_BLOCKS};
@@ -70,13 +71,24 @@ fn linear_table<T: Copy + Default, const N: usize>(singles: &[T], or: impl Fn(T,
 }
 
 pub(super) struct Shares {
+    template: Template,
     above: Vec<Share>,
     left: Box<[u16; 256]>,
 }
 
 impl Shares {
     /// None for a template of more than 16 pixels, or that reaches more than a block to a side.
-    pub fn new(template: &Template) -> Option<Self> {
+    ///
+    /// The last tables are kept. Every stripe and plane needs them, and they take longer to fill than a short
+    /// stripe takes to code.
+    pub fn of(template: &Template) -> Option<Arc<Self>> {
+        static LAST: Mutex<Option<Arc<Shares>>> = Mutex::new(None);
+        let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = last().clone().filter(|shares| shares.template == *template);
+        kept.or_else(|| Self::new(template).map(Arc::new).inspect(|shares| *last() = Some(shares.clone())))
+    }
+
+    fn new(template: &Template) -> Option<Self> {
         let taps = template.taps();
         if taps.len() > 16 || template.columns() > BLOCK {
             return None;
@@ -96,8 +108,8 @@ impl Shares {
                 window[place % WINDOW][lane] |= 1 << tap;
             }
         }
-        let share = |((up, start), single)| Share::new(up, start, single);
-        Some(Self { above: singles.into_iter().map(share).collect(), left: linear_table(&left, u16::bitor) })
+        let above = singles.into_iter().map(|((up, start), single)| Share::new(up, start, single)).collect();
+        Some(Self { template: template.clone(), above, left: linear_table(&left, u16::bitor) })
     }
 
     /// The share of the 8 pixels before, in the same row.
