@@ -26,6 +26,7 @@ mod coder;
 pub mod compare;
 mod config_file;
 pub mod container;
+mod cpu;
 mod error;
 #[doc(hidden)]
 pub mod patterns;

@@ -27,6 +27,20 @@ fn every_preset_round_trips_through_files_pipes_stripes_and_bare_payloads() {
     assert!(desk.text("skewbit info a.skb").contains("transition-64"));
 }
 
+/// The emulator stops at an instruction that its processor lacks.
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[test]
+fn a_processor_without_avx2_gives_the_same_bytes() {
+    let (desk, old) = (Desk::new(), "qemu-x86_64 -cpu qemu64 \"$(command -v skewbit)\"");
+    for preset in Preset::ALL {
+        desk.run(&format!(
+            "skewbit compress page.pbm -o a.skb --preset {preset}
+             {old} compress page.pbm -o - --preset {preset} | cmp - a.skb
+             {old} decompress a.skb -o - | cmp - page.pbm"
+        ));
+    }
+}
+
 #[test]
 fn a_file_opens_without_the_configuration_that_made_it() {
     let desk = Desk::new();

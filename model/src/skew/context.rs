@@ -31,9 +31,9 @@ pub(super) trait Decide {
         self.decide(question, known)
     }
 
-    /// Decodes up to `count` decisions in one context, while each is a 0 with a short cut. Returns how many.
+    /// Decodes a decision in one context for each item, while it is a 0 with a short cut. Returns how many.
     #[inline(always)]
-    fn decode_zeros(&mut self, _context: u32, _count: usize) -> usize {
+    fn decode_zeros(&mut self, _context: u32, _wanted: impl Iterator) -> usize {
         0
     }
 

@@ -126,9 +126,9 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
     }
 
     #[inline(always)]
-    fn decode_zeros(&mut self, context: u32, count: usize) -> usize {
+    fn decode_zeros(&mut self, context: u32, mut wanted: impl Iterator) -> usize {
         let (mut at, mut done) = (self.at, 0);
-        while done < count
+        while wanted.next().is_some()
             && let Some((false, next)) = self.short_cut(context, at)
         {
             (at, done) = (next, done + 1);

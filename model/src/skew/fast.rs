@@ -43,6 +43,7 @@ impl FastWindow {
     }
 
     /// As `Window::walk`.
+    #[inline(always)]
     pub fn walk<D: Decide>(&mut self, row: Option<&[u8]>, coder: &mut D) -> &[u8] {
         let bytes = stride(self.width);
         self.rows.rotate_right(1);
@@ -56,11 +57,8 @@ impl FastWindow {
         let (mut contexts, mut first) = (WordContexts::filled(0), 0);
         let white_flag = skip::flag_context(false, WORD_BLOCKS, false) & self.mask;
         while first < bytes {
-            if D::DECODES
-                && current[first] & 1 == 0
-                && let words @ 1.. = self.white_words(first)
-            {
-                first += WORD_BYTES * coder.decode_zeros(white_flag, words);
+            if D::DECODES && self.skip_rows == 1 && current[first] & 1 == 0 {
+                first += WORD_BYTES * coder.decode_zeros(white_flag, self.white_words(first));
                 if first >= bytes {
                     break;
                 }
@@ -76,17 +74,16 @@ impl FastWindow {
         &self.rows[0][1..=bytes]
     }
 
-    /// How many words from block `first` are plainly white runs, going by a single row above.
+    /// An item for each word from block `first`, while they are plainly white runs under the row just above.
     #[inline(always)]
-    fn white_words(&self, first: usize) -> usize {
-        if self.skip_rows != 1 {
-            return 0;
-        }
-        let (above, end, mut block) = (&self.rows[1], (self.width / BLOCK) as usize, first);
-        while block + WORD_BYTES <= end && word_at(above, block) | word_at(above, block + 2) == 0 {
-            block += WORD_BYTES;
-        }
-        (block - first) / WORD_BYTES
+    fn white_words(&self, first: usize) -> impl Iterator {
+        // Each word comes with the byte before it and the byte after it.
+        let mut above = &self.rows[1][first..(self.width / BLOCK) as usize + 2];
+        std::iter::from_fn(move || {
+            let around = above.first_chunk::<{ WORD_BYTES + 2 }>()?;
+            above = &above[WORD_BYTES..];
+            (word_at(around, 0) | word_at(around, 2) == 0).then_some(())
+        })
     }
 
     /// The word above block `first`, and a word with a non-zero byte for each block that may not be skipped.

@@ -120,7 +120,7 @@ impl Shares {
 
     /// The share of the rows above, for the word at block `first`. Each row has a byte before its first.
     /// Returns whether any pixel near those looked at was black.
-    #[inline(never)]
+    #[inline(always)]
     pub fn above(&self, rows: &[Vec<u8>], first: usize, contexts: &mut WordContexts) -> bool {
         let (mut word, mut seen) = (WordContexts::filled(0), 0);
         for Share { up, end, mask, lanes } in &self.above {

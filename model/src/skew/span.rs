@@ -1,6 +1,4 @@
 //! The loops over neighbouring pixels, where the fast walk spends most of its time.
-//!
-//! None is inlined, so that each has all the processor's registers to itself.
 
 use std::hint::cold_path;
 
@@ -26,7 +24,7 @@ pub(super) struct Span<'a> {
 
 impl Span<'_> {
     /// Makes the decisions with any coder. Returns the pixels in the low bits, below earlier ones.
-    #[inline(never)]
+    #[inline(always)]
     pub fn walk(&self, coder: &mut (impl Decide + ?Sized)) -> u64 {
         let (mut history, mut known) = (u64::from(self.history), self.known);
         for (x, &above) in (self.x..).zip(self.above) {
@@ -38,7 +36,7 @@ impl Span<'_> {
     }
 
     /// `walk` for the adaptive encoder, with its stages fused. It branches on an LPS, but not on a rise.
-    #[inline(never)]
+    #[inline(always)]
     pub fn encode(&self, states: &mut States, at: &mut Progress, code: &mut CodeWriter) -> u64 {
         let (mut interval, mut register) = (at.interval.full(), at.register);
         let (mut history, mut known) = (self.history, self.known);
@@ -61,7 +59,7 @@ impl Span<'_> {
 
     /// `walk` for the adaptive decoder, where the pixel to the left is bit 0 of the context. That pixel is
     /// kept apart, so that the look-up in `left` need not wait for it.
-    #[inline(never)]
+    #[inline(always)]
     pub fn decode(
         &self,
         states: &mut States,

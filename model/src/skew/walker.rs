@@ -4,6 +4,7 @@ use super::Config;
 use super::context::{Decide, Question, Window};
 use super::fast::FastWindow;
 use crate::Bitmap;
+use crate::cpu::tuned;
 
 /// The fast walk where the configuration allows it, else the reference.
 pub(super) enum Walker {
@@ -19,7 +20,10 @@ impl Walker {
     /// As `Window::walk`.
     pub fn walk(&mut self, row: Option<&[u8]>, coder: &mut impl Decide) -> &[u8] {
         match self {
-            Self::Fast(window) => window.walk(row, coder),
+            Self::Fast(window) => tuned(
+                #[inline(always)]
+                || window.walk(row, coder),
+            ),
             Self::Reference(window) => window.walk(row, coder),
         }
     }
