@@ -37,6 +37,13 @@ pub(super) trait Decide {
         0
     }
 
+    /// Makes up to `most` decisions in one context at once, while they are `bit`, and returns how many. It may
+    /// stop early. `most` is at most a word, and for an encoder that many are known to be `bit`.
+    #[inline(always)]
+    fn repeat(&mut self, _context: u32, _bit: bool, _most: u32) -> u32 {
+        0
+    }
+
     /// Codes a span as `Span::walk` does, or by a faster way.
     #[inline(always)]
     fn decide_span(&mut self, span: &Span) -> u64 {

@@ -62,6 +62,14 @@ impl Decide for Counts {
         self.count(question.context, known);
         known
     }
+
+    #[inline(always)]
+    fn repeat(&mut self, context: u32, bit: bool, most: u32) -> u32 {
+        let count = &mut self.0[context as usize][usize::from(bit)];
+        let taken = most.min(u32::MAX - *count);
+        *count += taken;
+        taken
+    }
 }
 
 impl Estimate for &mut Counts {

@@ -8,6 +8,7 @@ use super::carry::{CodeReader, CodeWriter, Register};
 use super::context::{Decide, Question};
 use super::estimator::Estimate;
 use super::interval::Interval;
+use super::leap::leap;
 use super::span::Span;
 use crate::rows::Input;
 
@@ -60,6 +61,11 @@ impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding
         }
         cold_path();
         self.decide(question, bit)
+    }
+
+    #[inline(always)]
+    fn repeat(&mut self, context: u32, bit: bool, most: u32) -> u32 {
+        leap(&self.estimator, &mut self.at, context, bit, most, 0)
     }
 
     #[inline(always)]
@@ -135,6 +141,12 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
         }
         self.at = at;
         done
+    }
+
+    #[inline(always)]
+    fn repeat(&mut self, context: u32, bit: bool, most: u32) -> u32 {
+        let fraction = self.at.register.fraction();
+        leap(&self.estimator, &mut self.at, context, bit, most, fraction)
     }
 
     #[inline(always)]

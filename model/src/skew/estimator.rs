@@ -135,6 +135,12 @@ pub(super) trait Estimate {
     fn settled(&self, _context: u32, _turn: u16) -> Option<Prediction> {
         None
     }
+
+    /// The context's prediction, and how many MPSs in a row would teach it nothing, up to a word.
+    #[inline(always)]
+    fn steady(&self, _context: u32, _turn: u16) -> Option<(Prediction, u32)> {
+        None
+    }
 }
 
 impl Estimate for &[Prediction] {
@@ -146,6 +152,11 @@ impl Estimate for &[Prediction] {
     #[inline(always)]
     fn settled(&self, context: u32, _: u16) -> Option<Prediction> {
         self.get(context as usize).copied()
+    }
+
+    #[inline(always)]
+    fn steady(&self, context: u32, _: u16) -> Option<(Prediction, u32)> {
+        Some((*self.get(context as usize)?, 64))
     }
 }
 
@@ -206,5 +217,18 @@ impl Estimate for Learning<'_> {
     fn settled(&self, context: u32, turn: u16) -> Option<Prediction> {
         let state = self.states.get(context as usize)?;
         (THRESHOLDS[usize::from(turn)] < state.0 as u8).then(|| state.prediction())
+    }
+
+    #[inline(always)]
+    fn steady(&self, context: u32, turn: u16) -> Option<(Prediction, u32)> {
+        let (state, ahead) = (self.states.get(context as usize)?, thresholds(turn));
+        let rises = |&threshold: &u8| threshold >= state.0 as u8;
+        // A test of the whole word, with no early exit, compiles to a few vector instructions.
+        let mut any_rises = false;
+        for threshold in ahead {
+            any_rises |= rises(threshold);
+        }
+        let first_rise = if any_rises { ahead.iter().position(rises) } else { None };
+        Some((state.prediction(), first_rise.unwrap_or(ahead.len()) as u32))
     }
 }

@@ -1,10 +1,9 @@
-//! The walk of `context`, a word at a time, for coders that the hardware could be.
+//! The walk of `context`, a word at a time, for coders that skip.
 
 use std::sync::Arc;
 
 use super::Config;
 use super::context::{Decide, Question};
-use super::interval::Interval;
 use super::shares::{Shares, WORD, WordContexts, word_at};
 use super::skip::{self, BLOCK, WORD_BLOCKS};
 use super::span::Span;
@@ -12,6 +11,34 @@ use crate::bitmap::clear_padding;
 use crate::stride;
 
 const WORD_BYTES: usize = WORD_BLOCKS as usize;
+/// All but the top bit of each byte.
+const LOW: u64 = u64::from_be_bytes([0x7f; 8]);
+
+/// The rows that a walk keeps, all white. Index 0 is the current row. Each has a white byte before it, and two
+/// white words after it.
+pub(super) fn blank_rows(config: &Config, width: u32) -> Vec<Vec<u8>> {
+    vec![vec![0; stride(width) + 17]; 1 + config.line_buffers() as usize]
+}
+
+/// Moves the rows up, and takes out the new current row: a copy of `row`, or white for a decoder.
+#[inline(always)]
+pub(super) fn next_row(rows: &mut [Vec<u8>], row: Option<&[u8]>, width: u32) -> Vec<u8> {
+    rows.rotate_right(1);
+    let mut current = std::mem::take(&mut rows[0]);
+    if let Some(row) = row {
+        current[1..=row.len()].copy_from_slice(row);
+        clear_padding(&mut current[1..=row.len()], width);
+    } else {
+        current.fill(0);
+    }
+    current
+}
+
+/// The top bit of each byte that is not zero.
+#[inline(always)]
+pub(super) fn nonzero_bytes(word: u64) -> u64 {
+    (((word & LOW) + LOW) | word) & !LOW
+}
 
 pub(super) struct FastWindow {
     width: u32,
@@ -20,7 +47,6 @@ pub(super) struct FastWindow {
     shares: Arc<Shares>,
     /// `Span::above` in a failed run of each colour, and `Span::left`.
     failed: Box<([WordContexts; 2], [u16; 256])>,
-    /// Index 0 is the current row. Each has a white byte before it, and two white words after it.
     rows: Vec<Vec<u8>>,
 }
 
@@ -33,27 +59,19 @@ impl FastWindow {
             width,
             skip_rows: config.skip_rows() as usize,
             mask,
-            shares: Shares::of(config.template()).filter(|_| config.precision() == Interval::FULL)?,
+            shares: Shares::of(config.template())?,
             failed: Box::new((
                 above,
                 std::array::from_fn(|byte| failed(false, byte as u8) ^ failed(false, 0)),
             )),
-            rows: vec![vec![0; stride(width) + 17]; 1 + config.line_buffers() as usize],
+            rows: blank_rows(config, width),
         })
     }
 
     /// As `Window::walk`.
     #[inline(always)]
     pub fn walk<D: Decide>(&mut self, row: Option<&[u8]>, coder: &mut D) -> &[u8] {
-        let bytes = stride(self.width);
-        self.rows.rotate_right(1);
-        let mut current = std::mem::take(&mut self.rows[0]);
-        if let Some(row) = row {
-            current[1..=bytes].copy_from_slice(row);
-            clear_padding(&mut current[1..=bytes], self.width);
-        } else {
-            current.fill(0);
-        }
+        let (bytes, mut current) = (stride(self.width), next_row(&mut self.rows, row, self.width));
         let (mut contexts, mut first) = (WordContexts::filled(0), 0);
         let white_flag = skip::flag_context(false, WORD_BLOCKS, false) & self.mask;
         while first < bytes {
@@ -89,9 +107,6 @@ impl FastWindow {
     /// The word above block `first`, and a word with a non-zero byte for each block that may not be skipped.
     #[inline(always)]
     fn barred(&self, first: usize) -> (u64, u64) {
-        if self.skip_rows == 0 {
-            return (0, u64::MAX);
-        }
         let row = &self.rows[1][first..first + 10];
         let above = word_at(row, 1);
         let from_left = above >> 1 | u64::from(row[0]) << 63;
@@ -112,14 +127,12 @@ impl FastWindow {
         contexts: &mut WordContexts,
         coder: &mut D,
     ) -> u64 {
-        const LOW: u64 = u64::from_be_bytes([0x7f; 8]);
         let (start, (above, barred)) = (first as u32 * BLOCK, self.barred(first));
         if barred == 0 {
             return self.code_run(start, WORD, above >> 63 != 0, history, known, coder);
         }
         let busy = self.shares.above(&self.rows, first, contexts);
-        // The top bit of each barred block.
-        let barred = (((barred & LOW) + LOW) | barred) & !LOW;
+        let barred = nonzero_bytes(barred);
         let (mut done, end, mut word) = (0, WORD.min(self.width - start), 0);
         while done < end {
             let (x, known, skippable) = (start + done, known << done, barred << done >> 63 == 0);

@@ -22,7 +22,7 @@ pub(super) struct Interval {
 }
 
 impl Interval {
-    /// The highest precision, and the only one of the fast walk.
+    /// The highest precision, and the only one of `decide_quickly` and of the spans' loops.
     pub const FULL: u32 = 16;
 
     /// A = 0.11...1.

@@ -3,8 +3,8 @@
 //! "Context-based arithmetic encoding of binary images".
 //!
 //! A pixel passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
-//! `context` (with `skip`), `estimator`, `interval` and `carry`. `fast`, `shares` and `span` make
-//! the same decisions a word at a time, and have no circuit.
+//! `context` (with `skip`), `estimator`, `interval` and `carry`. `fast`, `stretch`, `leap`, `shares`
+//! and `span` make the same decisions a word at a time, and have no circuit.
 
 mod carry;
 mod config;
@@ -15,12 +15,14 @@ mod decision;
 pub mod estimator;
 mod fast;
 mod interval;
+mod leap;
 pub(crate) mod reference;
 mod rows;
 mod shares;
 #[doc(hidden)]
 pub mod skip;
 mod span;
+mod stretch;
 mod table;
 mod template;
 mod walker;

@@ -3,29 +3,62 @@
 use super::Config;
 use super::context::{Decide, Question, Window};
 use super::fast::FastWindow;
+use super::interval::Interval;
+use super::stretch::StretchWindow;
 use crate::Bitmap;
 use crate::cpu::tuned;
 
-/// The fast walk where the configuration allows it, else the reference.
+/// A fast walk where the configuration allows it, else the reference.
 pub(super) enum Walker {
-    Fast(FastWindow),
+    Skipping(FastWindow),
+    Stretches(StretchWindow),
+    /// Stretches at less than the full precision.
+    CoarseStretches(StretchWindow),
     Reference(Window),
 }
 
 impl Walker {
     pub fn new(config: &Config, width: u32) -> Self {
-        FastWindow::new(config, width).map_or_else(|| Self::Reference(Window::new(config, width)), Self::Fast)
+        let fast = match (config.skip_rows(), config.precision()) {
+            (0, Interval::FULL) => StretchWindow::new(config, width).map(Self::Stretches),
+            (0, _) => StretchWindow::new(config, width).map(Self::CoarseStretches),
+            (_, Interval::FULL) => FastWindow::new(config, width).map(Self::Skipping),
+            _ => None,
+        };
+        fast.unwrap_or_else(|| Self::Reference(Window::new(config, width)))
     }
 
     /// As `Window::walk`.
     pub fn walk(&mut self, row: Option<&[u8]>, coder: &mut impl Decide) -> &[u8] {
         match self {
-            Self::Fast(window) => tuned(
+            Self::Skipping(window) => tuned(
                 #[inline(always)]
                 || window.walk(row, coder),
             ),
+            Self::Stretches(window) => tuned(
+                #[inline(always)]
+                || window.walk(row, coder),
+            ),
+            Self::CoarseStretches(window) => window.walk(row, &mut AnyPrecision(coder)),
             Self::Reference(window) => window.walk(row, coder),
         }
+    }
+}
+
+/// A coder without the short cuts that need the full precision.
+struct AnyPrecision<'a, D>(&'a mut D);
+
+impl<D: Decide> Decide for AnyPrecision<'_, D> {
+    const DECODES: bool = D::DECODES;
+
+    #[inline(always)]
+    fn decide(&mut self, question: Question, known: bool) -> bool {
+        self.0.decide(question, known)
+    }
+
+    #[inline(always)]
+    fn repeat(&mut self, context: u32, bit: bool, most: u32) -> u32 {
+        self.0.repeat(context, bit, most)
     }
 }
 
