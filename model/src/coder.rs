@@ -62,7 +62,10 @@ impl Coder {
         Ok(Payload { bytes: encoder.finish(), table })
     }
 
-    /// Decodes an image of a known size. Surplus bytes are ignored.
+    /// Decodes an image of a known size.
+    ///
+    /// Only zero bytes may follow a skew payload: others can change its last pixels, with no error. Any bytes
+    /// may follow a transition payload.
     pub fn decode(&self, payload: &Payload, width: u32, height: u32) -> Result<Bitmap> {
         check_size(width.into(), height.into())?;
         let mut decoder = Decoder::new(self, width, payload.table.as_ref())?;

@@ -128,6 +128,7 @@ impl Decoder {
     }
 
     /// Decodes the next row. `source` is the payload, the same at each call, and is read ahead.
+    /// [`Coder::decode`] says which bytes may follow the payload in it.
     pub fn read_row(&mut self, source: &mut dyn Read, row: &mut [u8]) -> Result<()> {
         check_row(row, self.width)?;
         self.input.fill(source, self.reach)?;

@@ -89,7 +89,8 @@ fn check(config: &skew::Config, image: &Bitmap, table: Option<&Table>) -> [u64; 
         (oracle.code(), unstuff(&bytes, config.guard_bits() as usize));
     assert_eq!(value << oracle.scale, wanted << length, "the payload is the shortest fraction");
     assert!((shortest..shortest.max(1) + 8).contains(&length), "{length} bits for a code of {shortest}");
-    let payload = skewbit_model::Payload { bytes, table: table.cloned() };
+    let payload = coder.encode_with(image, table.cloned()).unwrap();
+    assert_eq!(payload.bytes, bytes, "the fast encoder writes that code too");
     assert_eq!(&coder.decode(&payload, image.width(), image.height()).unwrap(), image);
     stuffed
 }
@@ -101,11 +102,6 @@ proptest! {
     fn the_payload_is_the_papers_code(config in skew_config(), image in image()) {
         check(&config, &image, Coder::Skew(config.clone()).fit(&image).as_ref());
     }
-}
-
-#[test]
-fn truncation_is_the_papers() {
-    assert_eq!(truncate(0b001001_u8.into(), 2), 0b001000_u8.into());
 }
 
 /// Pixels that keep a half inside the interval make C 0.0111..., until one carry runs through it all.

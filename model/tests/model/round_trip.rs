@@ -2,9 +2,24 @@
 
 use proptest::prelude::*;
 use skewbit_model::patterns::Pattern;
-use skewbit_model::{Decoder, Encoder, Error, Payload, Preset, stride, trace};
+use skewbit_model::skew::{self, Model, Prediction, Skew, Table, Template};
+use skewbit_model::trace::{self, Step};
+use skewbit_model::{Bitmap, Coder, Decoder, Encoder, Error, Payload, Preset, stride};
 
-use crate::strategies::{coder, image, seeded};
+use crate::strategies::{coder, coder_without_skipping, image, seeded, sparse_image};
+
+/// Both decoders give the same rows of any payload, and refuse it at the same row.
+fn assert_decoders_agree(coder: &Coder, payload: &Payload, width: u32, height: u32) {
+    let mut decoder = Decoder::new(coder, width, payload.table.as_ref()).unwrap();
+    let (mut source, mut raster) = (payload.bytes.as_slice(), vec![0; stride(width) * height as usize]);
+    let read = raster.chunks_mut(stride(width)).map(|row| decoder.read_row(&mut source, row));
+    let good = read.take_while(Result::is_ok).count() as u32;
+    if good > 0 {
+        let reference = trace::decode(coder, payload, width, good).unwrap();
+        assert!(raster.starts_with(reference.raster()), "the first {good} rows differ");
+    }
+    assert!(good == height || trace::decode(coder, payload, width, good + 1).is_err(), "row {good} is good");
+}
 
 proptest! {
     #![proptest_config(seeded(1500))]
@@ -31,6 +46,82 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn blank_stretches_are_coded_as_in_the_reference(coder in coder_without_skipping(), image in sparse_image()) {
+        let payload = coder.encode(&image).unwrap();
+        prop_assert!(trace::encode(&coder, &image, payload.table.as_ref(), &mut |_| ()).unwrap() == payload.bytes);
+        prop_assert!(coder.decode(&payload, image.width(), image.height()).unwrap() == image);
+    }
+
+    /// The payload's good start trains the states, so that the arbitrary bytes meet high levels too.
+    #[test]
+    fn blank_stretches_decode_as_in_the_reference_before_arbitrary_bytes(
+        coder in coder_without_skipping(),
+        image in sparse_image(),
+        cut: prop::sample::Index,
+        tail in prop::collection::vec(prop_oneof![any::<u8>(), Just(0xff), Just(0)], 0..400),
+    ) {
+        let mut payload = coder.encode(&image).unwrap();
+        payload.bytes.splice(cut.index(payload.bytes.len()).., tail);
+        assert_decoders_agree(&coder, &payload, image.width(), image.height());
+    }
+
+    #[test]
+    fn a_static_table_comes_from_the_count_of_every_decision(image in sparse_image()) {
+        let coder = Preset::Paper.coder();
+        let (table, mut counts) = (coder.fit(&image).unwrap(), vec![[0; 2]; coder.table_entries()]);
+        trace::encode(&coder, &image, Some(&table), &mut |step| {
+            let Step::Decision { context, bit, .. } = step else { panic!("{step:?}") };
+            counts[context as usize][usize::from(bit)] += 1;
+        })
+        .unwrap();
+        let wanted: Vec<_> = counts.iter().map(|&[zeros, ones]| Prediction::from_counts(zeros, ones)).collect();
+        prop_assert!(table.entries() == wanted);
+    }
+
+    #[test]
+    fn zeros_may_follow_a_skew_payload_and_any_bytes_a_transition_payload(
+        image in image(),
+        surplus in prop::collection::vec(prop_oneof![any::<u8>(), Just(0xff)], 1..40),
+    ) {
+        for preset in Preset::ALL {
+            let coder = preset.coder();
+            let mut payload = coder.encode(&image).unwrap();
+            for &byte in &surplus {
+                payload.bytes.push(if matches!(coder, Coder::Skew(_)) { 0 } else { byte });
+                prop_assert_eq!(&coder.decode(&payload, image.width(), image.height()).unwrap(), &image, "{}", preset);
+            }
+        }
+    }
+}
+
+#[test]
+fn other_bytes_after_a_skew_payload_can_change_pixels() {
+    let (coder, image) = (Preset::Skew.coder(), Bitmap::from_raster(8, 1, vec![0x01]).unwrap());
+    let mut payload = coder.encode(&image).unwrap();
+    assert_eq!(payload.bytes, [0x99]);
+    payload.bytes.push(0xff);
+    assert_eq!(coder.decode(&payload, 8, 1).unwrap().raster(), [0x03]);
+}
+
+/// At the top level an MPS changes a state for only two values of the dither counter, and only its confidence.
+/// The specks at the end show that confidence by how far they lower the level.
+#[test]
+fn a_blank_stretch_at_the_top_level_sees_the_dither_counters_rarest_values() {
+    let template = Template::new(&[]).unwrap();
+    let table = Table::new(vec![Prediction { mps: false, skew: Skew::new(15).unwrap() }]).unwrap();
+    let coder = Coder::Skew(skew::Config::new(template, Model::Primed(table)).unwrap());
+    for blank_rows in (50..400).step_by(25) {
+        let image = Bitmap::from_fn(1001, blank_rows + 1, |x, y| y == blank_rows && x % 9 == 0).unwrap();
+        let payload = coder.encode(&image).unwrap();
+        assert_eq!(trace::encode(&coder, &image, None, &mut |_| ()).unwrap(), payload.bytes);
+        assert!(coder.decode(&payload, 1001, blank_rows + 1).unwrap() == image);
+    }
+}
+
 #[test]
 fn fast_paths_equal_the_reference_after_the_dither_counter_wraps() {
     let image = Pattern::Noise.draw(701, 200, 5).unwrap();
@@ -50,8 +141,7 @@ fn long_white_runs_decode_as_in_the_reference_even_when_damaged() {
         assert_eq!(coder.decode(&payload, width, 40).unwrap(), image, "{pattern:?}");
         let middle = payload.bytes.len() / 2;
         payload.bytes[middle] ^= 0x55;
-        let reference = trace::decode(&coder, &payload, width, 40);
-        assert_eq!(coder.decode(&payload, width, 40).ok(), reference.ok(), "{pattern:?}");
+        assert_decoders_agree(&coder, &payload, width, 40);
     }
 }
 

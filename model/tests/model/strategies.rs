@@ -20,6 +20,20 @@ pub fn image() -> impl Strategy<Value = Bitmap> {
         .prop_map(|(pattern, width, height, seed)| pattern.draw(width, height, seed).unwrap())
 }
 
+/// Blank stretches of both colours, from a few pixels to several turns of the dither counter. Specks keep
+/// the blank contexts at any level from the lowest to the top.
+pub fn sparse_image() -> impl Strategy<Value = Bitmap> {
+    (1..900_u32, 1..240_u32, 3..18_u32, any::<u64>()).prop_map(|(width, height, rarity, seed)| {
+        let mut random = Random(seed);
+        let (tile_width, tile_height) = (9 + random.below(2 * width), 9 + random.below(2 * height));
+        Bitmap::from_fn(width, height, |x, y| {
+            let tile = u64::from(x / tile_width) << 32 | u64::from(y / tile_height);
+            Random(seed ^ tile).one_in(2) != random.one_in(1 << rarity)
+        })
+        .unwrap()
+    })
+}
+
 pub fn random_table(template: &Template, seed: u64) -> Table {
     let mut random = Random(seed);
     let entry = |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).unwrap() };
@@ -43,7 +57,7 @@ fn template() -> impl Strategy<Value = Template> {
 }
 
 pub fn skew_config() -> impl Strategy<Value = skew::Config> {
-    // Only the full precision takes the fast walk.
+    // With skipping, only the full precision takes a fast walk.
     (template(), 0..6, prop_oneof![Just(16), 4..=16_u32], 2..=16_u32, 0..=8_u32, any::<u64>()).prop_map(
         |(template, model, precision, guard_bits, skip_rows, seed)| {
             let model = match model {
@@ -62,6 +76,14 @@ pub fn skew_config() -> impl Strategy<Value = skew::Config> {
             config.clone().with_skip_rows(skip_rows).unwrap_or(config)
         },
     )
+}
+
+/// Coders that make a decision for every pixel.
+pub fn coder_without_skipping() -> impl Strategy<Value = Coder> {
+    prop_oneof![
+        4 => skew_config().prop_map(|config| Coder::Skew(config.with_skip_rows(0).unwrap())),
+        1 => prop::sample::select(&[Preset::SkewSmall, Preset::Paper][..]).prop_map(Preset::coder),
+    ]
 }
 
 pub fn coder() -> impl Strategy<Value = Coder> {
