@@ -107,8 +107,20 @@ fn other_bytes_after_a_skew_payload_can_change_pixels() {
     assert_eq!(coder.decode(&payload, 8, 1).unwrap().raster(), [0x03]);
 }
 
-/// At the top level an MPS changes a state for only two values of the dither counter, and only its confidence.
-/// The specks at the end show that confidence by how far they lower the level.
+/// No tap sees the edge between two blocks of different colours, so each of them is blank.
+#[test]
+fn blank_stretches_end_where_the_colour_above_changes() {
+    let image = Bitmap::from_fn(200, 40, |x, y| (x / 24 + y / 16) % 2 == 0).unwrap();
+    for taps in [&[(0, -1)][..], &[(-1, 0), (0, -2), (0, -3)]] {
+        let coder = Coder::Skew(skew::Config::new(Template::new(taps).unwrap(), Model::Adaptive).unwrap());
+        let payload = coder.encode(&image).unwrap();
+        assert_eq!(trace::encode(&coder, &image, None, &mut |_| ()).unwrap(), payload.bytes);
+        assert_eq!(coder.decode(&payload, 200, 40).unwrap(), image);
+    }
+}
+
+/// A state primed with Q = 15 rises for only two values of the dither counter, and two rises saturate it.
+/// The specks at the end show how far it has come.
 #[test]
 fn a_blank_stretch_at_the_top_level_sees_the_dither_counters_rarest_values() {
     let template = Template::new(&[]).unwrap();
