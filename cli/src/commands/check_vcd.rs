@@ -11,8 +11,8 @@ use crate::terminal::{self, grouped, name, printable};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A value change dump with a core's ports, or - for standard input
-    #[arg(value_name = "FILE.vcd")]
+    /// A VCD or an FST with a core's ports, plain or gzipped, or - for standard input
+    #[arg(value_name = "FILE")]
     file: PathBuf,
     /// The core's place in the hierarchy, or the end of it [default: every core found]
     #[arg(long, value_name = "PATH")]
@@ -35,6 +35,14 @@ struct Row {
 }
 
 fn problem(args: &Args, report: &ScopeReport) -> Option<String> {
+    if let Some(time) = report.dumpoff_time {
+        let hint = match (report.unjudged || report.images == 0, args.allow_unfinished) {
+            (true, _) => "dump from a reset to the end of an image",
+            (false, false) => "--allow-unfinished accepts a last image that is cut off",
+            (false, true) => return None,
+        };
+        return Some(format!("cannot be judged, as $dumpoff at time {time} hides part of the run ({hint})"));
+    }
     match (&report.failure, report.failure_time) {
         (Some(failure), Some(time)) => Some(format!("time {time}, {failure}")),
         _ if report.images == 0 => Some("no image goes in and comes out whole".into()),
@@ -56,7 +64,11 @@ pub fn run(args: &Args) -> Result<()> {
     let rows: Vec<_> =
         reports.into_iter().map(|report| Row { passed: problem(args, &report).is_none(), report }).collect();
     let cells = |Row { report, passed }: &Row| {
-        let result = if *passed { "PASS" } else { "FAIL" };
+        let result = match (passed, report.dumpoff_time) {
+            (true, _) => "PASS",
+            (false, Some(_)) => "NOT JUDGED",
+            (false, None) => "FAIL",
+        };
         vec![
             printable(&report.scope),
             report.core.clone(),

@@ -125,6 +125,69 @@ fn a_dump_with_a_wrong_or_unknown_beat_fails() {
     assert!(verdict(&vcd[..vcd.find("#500\n").unwrap()]).unfinished);
 }
 
+/// Declarations and changes in other tools' dialects, none of which concerns a core.
+const OTHER_DIALECTS: &[(&str, &str)] = &[
+    ("$var reg 8 q1 mem [2][7:0] $end $var reg 8 q2 n [7 : 0] $end", "b1 q1 B1 q2"),
+    ("$attrbegin misc 03 bench.vhd 1 $end $attrend $end $timezero -5 $end", "$comment 1! #3 $end"),
+    ("$scope module $end $upscope $end $scope vhdl_record \\a b\\ $end $upscope $end", "$vcdclose #9 $end"),
+    ("$var wire 1 signal_000123456 v $end $var wire 4 $end w $end", "0signal_000123456 b1 $end"),
+    (
+        "$var realtime 64 q1 t $end $var string 0 q2 s $end $var event 0 q3 e $end",
+        "r1.5e-9 q1 s q2 sb1 q2 b q3",
+    ),
+    ("$var reg 1 q1 sda $end $var bit 4 q2 spare[-1:-4] $end", "Hq1 -q1 h q1 bUWLH q2"),
+    ("$var parameter 32 q1 ERROR $end $var parameter 32 q2 CFG_WIDTH $end", "b11 q1 b101 q2"),
+    ("$comment $var ends here$end", "$dumpall $end"),
+];
+
+#[test]
+fn a_dump_may_have_anything_beside_its_core() {
+    let vcd = own_dump();
+    let same = |changed: &[u8], what: &str| {
+        let reports = check_vcd(changed, &cores(Preset::Transition), None).unwrap();
+        let found: Vec<_> =
+            reports.iter().map(|report| (report.images, report.unfinished, &report.failure)).collect();
+        assert_eq!(found, [(1, false, &None)], "{what}");
+    };
+    for (declarations, changes) in OTHER_DIALECTS {
+        let changed = vcd.replace("$upscope", &format!("{declarations} $upscope"));
+        same(changed.replace("\n1!\n", &format!("\n{changes}\n1!\n")).as_bytes(), declarations);
+    }
+    same(vcd.replace("_axis_t", "_AXIS_T").replace(" clk ", " CLK ").as_bytes(), "names in upper case");
+    same(
+        vcd.replace(" m_axis_tdata ", " \\m_axis_tdata [32 : 1] ").as_bytes(),
+        "an escaped name with a range",
+    );
+    same(vcd.replace('\n', "\r\n").trim_end().as_bytes(), "CR LF, and none at the end");
+    same(vcd.replace("5\n1!", "5.25\nH!").as_bytes(), "fractional times, and a weak clock");
+    same(&[b"\xef\xbb\xbf$date 3 M\xe4rz $end\n", vcd.as_bytes()].concat(), "a byte order mark and Latin-1");
+    same(format!("VCD info: dumpfile opened\n{vcd}b10").as_bytes(), "a banner, and an end in mid-value");
+
+    let garbled = rewrite(&vcd, "m_axis_tdata", 3, |line| line.replacen("b1", "b7", 1));
+    let message = check_vcd(garbled.as_bytes(), &cores(Preset::Transition), None).unwrap_err().to_string();
+    assert!(message.contains("m_axis_tdata") && message.contains("no logic value"), "{message}");
+}
+
+#[test]
+fn a_bus_may_be_dumped_bit_by_bit() {
+    let vcd = own_dump();
+    let declaration = vcd.lines().find(|line| line.contains(" m_axis_tdata ")).unwrap();
+    let code = format!(" {}", declaration.split(' ').nth(3).unwrap());
+    let split = |line: &str| match line.strip_prefix('b').and_then(|rest| rest.strip_suffix(&code)) {
+        Some(digits) => format!("{digits:0>32}")
+            .chars()
+            .zip((0..32).rev())
+            .map(|(digit, bit)| format!("{digit}q{bit}\n"))
+            .collect(),
+        None if line == declaration => {
+            (0..32).map(|bit| format!("$var wire 1 q{bit} m_axis_tdata [{bit}] $end\n")).collect()
+        }
+        None => format!("{line}\n"),
+    };
+    let report = check(Preset::Transition, &vcd.lines().map(split).collect::<String>()).remove(0);
+    assert_eq!((report.images, report.failure), (1, None));
+}
+
 #[test]
 fn a_wrong_scope_or_preset_is_explained() {
     let message =
@@ -142,7 +205,7 @@ proptest! {
     })]
 
     #[test]
-    fn a_damaged_dump_never_shows_more_images(edits in prop::collection::vec((any::<prop::sample::Index>(), 9..127_u8), 1..6)) {
+    fn a_damaged_dump_never_shows_more_images(edits in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6)) {
         let mut vcd = own_dump().into_bytes();
         for (at, byte) in edits {
             *at.get_mut(&mut vcd) = byte;
