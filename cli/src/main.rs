@@ -11,13 +11,15 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use commands::Command;
+
 /// Lossless compression of black-and-white images: FPGA cores, their bit-exact model, and the proof that
 /// they agree.
 #[derive(Parser)]
 #[command(version, max_term_width = 100, after_help = "Start with:\n  skewbit flow page.pbm --out out/")]
 struct Cli {
     #[command(subcommand)]
-    command: commands::Command,
+    command: Command,
     /// Threads to work on [default: one for each processor]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -31,12 +33,18 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
-    let result = run(Cli::parse());
+    let cli = Cli::parse();
+    // The exit status of a check is its verdict, so a closed pipe must not turn it into a pass.
+    let is_check = matches!(
+        cli.command,
+        Command::Sim(_) | Command::Regress(_) | Command::Flow(_) | Command::CheckVcd(_)
+    );
+    let result = run(cli);
     output::clean_up();
     let Err(error) = result else { return ExitCode::SUCCESS };
     // A failed write passes through libraries that would blame the input, so it is reported from its source.
     match output::failure() {
-        Some((std::io::ErrorKind::BrokenPipe, _)) => return ExitCode::SUCCESS,
+        Some((std::io::ErrorKind::BrokenPipe, _)) if !is_check => return ExitCode::SUCCESS,
         Some((_, message)) => terminal::say(format_args!("error: {message}")),
         None => terminal::say(format_args!("error: {error:#}")),
     }

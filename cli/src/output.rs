@@ -66,7 +66,8 @@ pub fn failure() -> Option<&'static (io::ErrorKind, String)> {
     FAILURE.get()
 }
 
-fn blame(what: &str, error: io::Error) -> io::Error {
+/// Notes a failed write for [`failure`].
+pub fn blame(what: &str, error: io::Error) -> io::Error {
     FAILURE.get_or_init(|| (error.kind(), format!("cannot write {what}: {error}")));
     error
 }

@@ -1,25 +1,27 @@
 //! Messages, progress and tables.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::output::Output;
+use crate::output::blame;
 
 /// A message on standard error.
 pub fn say(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "skewbit: {message}");
 }
 
-/// A result on standard output.
+/// A result on standard output. If its reader has gone, as after `| head`, the command carries on to its verdict.
 pub fn print(text: impl Display) -> Result<()> {
-    let mut output = Output::standard();
-    writeln!(output, "{text}")?;
-    output.commit()
+    let mut output = std::io::stdout().lock();
+    match output.write_all(format!("{text}\n").as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(blame("standard output", error).into()),
+        _ => Ok(()),
+    }
 }
 
 /// A result as JSON, or as text for people.

@@ -42,6 +42,35 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+fn a_check_keeps_its_verdict_on_a_closed_pipe() {
+    let desk = Desk::new();
+    desk.write("dot.pbm", "P1 2 2 0110");
+    // The `iverilog` in this folder inverts the `error` port, so every core fails.
+    desk.run(
+        "skewbit sim dot.pbm --preset transition --vcd .; head -n 99 000-encoder.vcd > cut.vcd
+         mkdir faulty; cp $ROOT/cli/tests/benches/faulty-iverilog.sh faulty/iverilog; chmod +x faulty/iverilog",
+    );
+    let faulty = "REAL=$(command -v iverilog) PATH=$PWD/faulty:$PATH";
+    let checks = [
+        ("", "check-vcd 000-encoder.vcd --preset transition", 0, ""),
+        ("", "sim dot.pbm --preset transition --json", 0, ""),
+        ("", "check-vcd cut.vcd --preset transition", 1, "no image"),
+        (faulty, "sim dot.pbm --preset paper --simulator icarus", 1, "does not match"),
+        (faulty, "flow dot.pbm --preset paper --simulator icarus --out out", 1, "does not match"),
+        (faulty, "regress --cases 1 --simulator icarus", 1, "cases failed"),
+        (faulty, "regress --cases 1 --simulator icarus --junit -", 1, "standard output"),
+    ];
+    for (setting, command, status, words) in checks {
+        // Descriptor 3 is a pipe whose only reader has ended.
+        let line = format!("exec 3> >(:); wait $!; {setting} skewbit {command} >&3");
+        let output = desk.shell(&line);
+        assert_eq!(output.status.code(), Some(status), "{command}: {output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(words), "{command}: {output:?}");
+        assert_eq!(desk.shell(&format!("{line} 2>&3")).status.code(), Some(status), "{command}");
+    }
+}
+
+#[test]
 fn the_output_may_not_be_the_input() {
     let desk = Desk::new();
     desk.run("ln -s page.pbm soft.pbm; ln page.pbm hard.pbm; cp page.pbm copy.pbm");
