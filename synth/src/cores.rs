@@ -85,10 +85,9 @@ impl Cores {
     /// One core as a self-contained Verilog-2005 file.
     pub fn verilog(&self, role: Role) -> Result<String> {
         let module = self.module(role, &self.top(role))?.text;
-        Ok(format!(
-            "{}\n`default_nettype none\n\n{module}\n`default_nettype wire\n",
-            header::header(self, role, &module)
-        ))
+        let (before, after) =
+            include_str!("../templates/core.v").split_once("@MODULES@").expect("it has one");
+        Ok([&header::header(self, role, &module), before, &module, after].concat())
     }
 
     /// The options with which any `skewbit` command gets this design. A coder that is no preset is taken

@@ -1,7 +1,7 @@
 //! Running Yosys and nextpnr on a core.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
@@ -32,8 +32,23 @@ impl Default for Options {
     }
 }
 
+/// Reads a file that a tool should have written.
+fn read_output(tool: Tool, path: &Path) -> Result<Vec<u8>> {
+    let name = path.file_name().unwrap_or_default().display();
+    fs::read(path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => tool.failed(format!("it reported no error, but did not write {name}")),
+        _ => tool.failed(format!("its {name} is unreadable: {error}")),
+    })
+}
+
+/// Removes what an earlier run left in a kept folder, which would otherwise pass for this run's.
+fn remove_stale(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}
+
 fn read_json<T: DeserializeOwned>(tool: Tool, path: &Path) -> Result<T> {
-    serde_json::from_slice(&fs::read(path)?)
+    serde_json::from_slice(&read_output(tool, path)?)
         .map_err(|error| tool.failed(format!("its report is unreadable: {error}")))
 }
 
@@ -63,6 +78,7 @@ fn route(device: &Device, folder: &Path, seed: u32, what: &str) -> Result<Routed
     // The goal is out of reach on purpose: it keeps every path under pressure, and the result is the rate met.
     let rest = format!("--json netlist.json --report {report} --seed {seed} --freq 200 --timing-allow-fail");
     let arguments: Vec<_> = device.arguments.iter().copied().chain(rest.split(' ')).collect();
+    remove_stale(&folder.join(&report))?;
     if let Err(error) = device.tool.run(folder, &log, &arguments) {
         let short = shortages(&fs::read_to_string(folder.join(&log)).unwrap_or_default());
         let advice = "try a smaller preset, a smaller --max-width, or a larger device";
@@ -98,11 +114,13 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
         .replace("@SYNTH@", target.synthesis_command())
         .replace("@TOP@", &top);
     fs::write(folder.join("synth.ys"), script)?;
+    ["cells.json", "netlist.json"].iter().try_for_each(|name| remove_stale(&folder.join(name)))?;
     Tool::YOSYS.run(&folder, "yosys.out", &["-q", "-l", "yosys.log", "synth.ys"])?;
     let mut report = read_json::<Statistics>(Tool::YOSYS, &folder.join("cells.json"))?.report();
     (report.core, report.harness) = (role.to_string(), needs_harness);
 
     let Some(device) = device else { return Ok(report) };
+    let netlist = read_json::<Netlist>(Tool::YOSYS, &folder.join("netlist.json"))?;
     let what = format!("the {role} does not fit the {target}");
     let seeds = (1..=options.seeds.max(1)).into_par_iter().map(|seed| route(&device, &folder, seed, &what));
     let mut routed = seeds.collect::<Result<Vec<_>>>()?;
@@ -111,7 +129,6 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
     let median = &routed[(routed.len() - 1) / 2];
     (report.luts, report.brams) = (median.used(device.luts), median.used(device.brams));
     report.fmax_mhz = Some(median.mhz());
-    let netlist = read_json::<Netlist>(Tool::YOSYS, &folder.join("netlist.json"))?;
     report.critical_path =
         median.critical_path().map(|path| netlist.trace(&top, path, &module.paths)).unwrap_or_default();
     Ok(report)
@@ -126,5 +143,5 @@ pub fn netlist(cores: &Cores, role: Role) -> Result<String> {
         include_str!("../templates/netlist.ys").replace("@TOP@", &cores.top(role)),
     )?;
     Tool::YOSYS.run(folder.path(), "yosys.log", &["-q", "netlist.ys"])?;
-    Ok(fs::read_to_string(folder.path().join("netlist.v"))?)
+    Ok(String::from_utf8_lossy(&read_output(Tool::YOSYS, &folder.path().join("netlist.v"))?).into_owned())
 }

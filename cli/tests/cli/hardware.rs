@@ -1,5 +1,7 @@
 //! The commands that involve the cores.
 
+mod waveforms;
+
 use crate::{Desk, pgm};
 
 #[test]
@@ -63,6 +65,9 @@ fn regress_writes_junit_for_its_shard() {
     let report = desk.json("skewbit regress --cases 12 --shard 4/4 --simulator native --junit r.xml --json");
     assert!(report["cases"] == 3 && report["passed"] == true, "{report}");
     assert_eq!(desk.text("grep -o 'case [0-9]\\+' r.xml | xargs"), "case 9 case 10 case 11\n");
+    // These are all that Jenkins's junit-10.xsd allows there, but for `time`.
+    let attributes = desk.text("grep '<testsuites' r.xml | grep -o '[a-z]*=' | xargs");
+    assert_eq!(attributes, "name= tests= failures= errors=\n");
 }
 
 #[test]
@@ -77,6 +82,20 @@ fn synth_has_the_fixed_shape_and_keeps_its_logs() {
 }
 
 #[test]
+fn a_tool_that_writes_no_report_is_named() {
+    let desk = Desk::new();
+    desk.run(
+        "mkdir mute half; ln -s $(type -P true) mute/yosys; ln -s $(type -P true) mute/nextpnr-ecp5
+         cp -P mute/nextpnr-ecp5 half; mkdir -p old/{en,de}coder; touch old/{en,de}coder/cells.json",
+    );
+    let synth = "skewbit synth --preset paper --max-width 8 --seeds 1";
+    desk.refuses(&format!("PATH=$PWD/mute:$PATH {synth}"), &["yosys", "did not write cells.json"]);
+    desk.refuses(&format!("PATH=$PWD/half:$PATH {synth}"), &["nextpnr-ecp5", "did not write nextpnr-1.json"]);
+    let stale = desk.shell(&format!("PATH=$PWD/mute:$PATH {synth} --keep old")).stderr;
+    assert!(String::from_utf8_lossy(&stale).contains("did not write cells.json"));
+}
+
+#[test]
 fn the_core_files_targets_work_in_fusesoc() {
     let desk = Desk::new();
     desk.run("skewbit generate --preset paper --name fax --out rtl");
@@ -85,5 +104,8 @@ fn the_core_files_targets_work_in_fusesoc() {
         run(target);
     }
     assert!(run("sim").lines().any(|line| line == "PASS"));
+    let log =
+        desk.text("fusesoc --cores-root rtl run --build-root other --target sim fax --tool verilator 2>&1");
+    assert!(log.lines().any(|line| line == "PASS") && log.contains("Verilog $finish"), "{log}");
     desk.run("grep -q DP16KD build/*/synth*/fax_decoder.json");
 }

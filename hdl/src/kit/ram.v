@@ -1,6 +1,6 @@
     // Simple dual-port block RAM. A read of the address that is being written may give
-    // anything: the core forwards around it.
-    (* ram_style = "block", no_rw_check *)
+    // anything: the core forwards around it. Yosys and Quartus each have a way to be told so.
+    (* ram_style = "block", ramstyle = "no_rw_check", no_rw_check *)
     reg [@TOP@:0] memory [0:@LAST@];
     reg [@TOP@:0] word;
 

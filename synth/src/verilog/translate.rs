@@ -198,11 +198,19 @@ impl Translator<'_> {
 
     fn binary(&mut self, op: Op, a: Value, b: Value) -> Value {
         let (left, right) = (self.width(a), self.width(b));
+        let too_large = |number: u128| number.unbounded_shr(left.max(right) as u32) != 0;
         let (left, right) = match (op, a, b) {
             (Op::Equal | Op::Less, Value::Number(a), Value::Number(b)) => {
                 return Value::Bits(self.netlist.graph.constant(op.apply(a, b), 1));
             }
             (_, Value::Number(a), Value::Number(b)) => return Value::Number(op.apply(a, b)),
+            // As in the simulator, a comparison sees the whole of a number, while arithmetic wraps it.
+            (Op::Equal | Op::Less, Value::Number(number), _) if too_large(number) => {
+                return Value::Bits(self.netlist.graph.constant(0, 1));
+            }
+            (Op::Equal | Op::Less, _, Value::Number(number)) if too_large(number) => {
+                return Value::Bits(self.netlist.graph.constant(op.apply(0, number), 1));
+            }
             (Op::Shl | Op::Shr, _, Value::Number(_)) => (left, 32),
             (Op::Shl | Op::Shr, ..) => (left, right),
             _ => (left.max(right), left.max(right)),

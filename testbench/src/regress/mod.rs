@@ -136,7 +136,9 @@ impl Summary {
             ));
         }
         let mut report = quick_junit::Report::new("skewbit");
-        Ok(report.add_test_suite(suite).to_string().map_err(std::io::Error::other)?)
+        let text = report.add_test_suite(suite).to_string().map_err(std::io::Error::other)?;
+        // The first count is that of `testsuites`, where Jenkins's schema does not allow it.
+        Ok(text.replacen(r#" skipped="0""#, "", 1))
     }
 
     fn merge(mut self, other: Self) -> Self {
