@@ -42,6 +42,9 @@ module proof (input clk, input valid, input [3:0] skew, input lps);
             assert (mantissa[15]);
             assert (top <= (has_left ? 27'h2000000 : 27'h1000000));
             assert (!sum[25]);
+            // Two digits leave at once, and a digit brings a carry.
+            cover (leaving == 2);
+            cover (sum[24]);
         end
     end
 endmodule

@@ -28,6 +28,9 @@ module proof (input clk, input in_valid, input in_data, input out_ready);
             assert (!out_valid || popped < pushed);
             assert (!out_valid || popped != followed || out_data == word);
             assert (starved < 3);
+            // The word that is followed comes out, and the queue fills until it has no room.
+            cover (out_valid && out_ready && popped == followed && followed > 1 && out_data);
+            cover (!room && pushed > 4);
         end
     end
 endmodule

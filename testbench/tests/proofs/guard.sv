@@ -33,6 +33,9 @@ module proof (input clk, input idle, input in_valid, input [18:0] entry, input o
             assert (phase != ADD || !sum[16]);
             assert (!absorbed || held >= held_before);
             assert (phase != EMIT || (ones == &held && (ones || !rest[15])));
+            // The guard absorbs a carry, and a full guard leaves one to the stuffed bit.
+            cover (absorbed && held_before != 0 && held > held_before);
+            cover (phase == EMIT && ones && rest[15]);
         end
     end
 endmodule

@@ -22,6 +22,11 @@ module proof (
     always @* begin
         // Q is 1 to 15, and no decision follows the last one at once.
         assume (skew < 15 && !(ended && valid));
-        if (was_idle) assert (encoding[15] && decoding[15]);
+        if (was_idle) begin
+            assert (encoding[15] && decoding[15]);
+            // Each interval moves, nearly as far as its least value.
+            cover (encoding < 16'h9000);
+            cover (decoding < 16'h9000);
+        end
     end
 endmodule

@@ -10,5 +10,9 @@ module proof (input clk, input [`BITS-1:0] word);
     reg [LATENCY-1:0] filled = 0;
     always @(posedge clk) {words, filled} <= {words[(LATENCY-1)*`BITS-1:0], word, filled[LATENCY-2:0], 1'b1};
 
-    always @* if (&filled) assert (result == words[LATENCY*`BITS-1 -: `BITS]);
+    always @* if (&filled) begin
+        assert (result == words[LATENCY*`BITS-1 -: `BITS]);
+        // The run is long enough for a word to come through.
+        cover (words[LATENCY*`BITS-1]);
+    end
 endmodule

@@ -27,5 +27,8 @@ module proof (input clk, input reset, input close, input in_valid, input [7:0] i
         assert (out_valid == (count > 0) && spare_valid == (count == 2));
         assert (count < 1 || out_data == first);
         assert (count < 2 || spare == second);
+        // It fills, and gives a beat while full; and it takes and gives in one clock.
+        cover (count == 2 && pop && first != second);
+        cover (push && pop);
     end
 endmodule

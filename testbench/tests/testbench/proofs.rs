@@ -33,40 +33,69 @@ fn module(block: impl Block, name: &str, inputs: &str, outputs: &str) -> String 
     .text
 }
 
-/// `prove` is by induction, and so unbounded; `bmc` covers `depth` clocks from reset.
-fn holds(blocks: &str, properties: &str, (mode, depth): (&str, usize), bits: usize) -> Result<(), String> {
-    let folder = tempfile::tempdir().unwrap();
-    let script =
-        include_str!("../proofs/proof.sby").replace("@MODE@", mode).replace("@DEPTH@", &depth.to_string());
-    // One hard query is far quicker when z3 need not keep its work for a next one.
-    let script = script.replace("@ONCE@", if bits > 0 { "-- --noincr" } else { "" });
-    let script =
-        script.replace("@SKIP@", &if bits > 0 { format!("skip {}", depth - 1) } else { String::new() });
-    for (name, text) in [
-        ("blocks.v", blocks),
-        ("properties.sv", properties),
-        ("proof.sby", &script.replace("@BITS@", &bits.to_string())),
-    ] {
-        fs::write(folder.path().join(name), text).unwrap();
-    }
-    let helpers = [("--yosys", Tool::YOSYS), ("--smtbmc", Tool::SMTBMC), ("--witness", Tool::WITNESS)];
-    let mut arguments: Vec<_> =
-        helpers.iter().map(|(flag, tool)| format!("{flag}={}", tool.find().unwrap().display())).collect();
-    arguments.push("proof.sby".into());
-    Tool::SBY.find().unwrap();
-    match Tool::SBY.run(folder.path(), "sby.log", &arguments) {
-        Ok(log) if log.contains("DONE (PASS") => Ok(()),
-        _ => Err(fs::read_to_string(folder.path().join("sby.log")).unwrap()),
-    }
+/// A property of some blocks, and the evidence that its proof is not empty.
+struct Proof<'a> {
+    blocks: String,
+    properties: &'a str,
+    /// `prove` is by induction, and so unbounded; `bmc` covers that many clocks from reset.
+    method: (&'a str, usize),
+    /// The clocks within which every cover statement is reached, and the fault shows.
+    reach: usize,
+    /// A register or a wire, when it goes wrong, and what it is then given.
+    fault: [&'a str; 3],
+    /// The width of a word, for a proof that looks at its last clock alone; otherwise 0.
+    bits: usize,
 }
 
-fn prove(blocks: &str, properties: &str, method: (&str, usize)) {
-    holds(blocks, properties, method, 0).unwrap_or_else(|log| panic!("{log}"));
-}
+impl Proof<'_> {
+    /// Runs SymbiYosys, and returns its log.
+    fn run(&self, blocks: &str, (mode, depth): (&str, usize)) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        // One hard query is far quicker when z3 need not keep its work for a next one.
+        let (once, skip) =
+            if self.bits > 0 { ("-- --noincr", format!("skip {}", depth - 1)) } else { Default::default() };
+        let script = include_str!("../proofs/proof.sby")
+            .replace("@MODE@", mode)
+            .replace("@DEPTH@", &depth.to_string())
+            .replace("@ONCE@", once)
+            .replace("@SKIP@", &skip)
+            .replace("@BITS@", &self.bits.to_string());
+        for (name, text) in [("blocks.v", blocks), ("properties.sv", self.properties), ("proof.sby", &script)]
+        {
+            fs::write(folder.path().join(name), text).unwrap();
+        }
+        let helpers = [("--yosys", Tool::YOSYS), ("--smtbmc", Tool::SMTBMC), ("--witness", Tool::WITNESS)];
+        let mut arguments: Vec<_> =
+            helpers.iter().map(|(flag, tool)| format!("{flag}={}", tool.find().unwrap().display())).collect();
+        arguments.push("proof.sby".into());
+        Tool::SBY.find().unwrap();
+        // A disproof is a failure to the tool, so the verdict is taken from the log.
+        let _ = Tool::SBY.run(folder.path(), "sby.log", &arguments);
+        fs::read_to_string(folder.path().join("sby.log")).unwrap()
+    }
 
-fn skid() -> String {
-    let inputs = "reset close in_valid in_data:8 out_ready";
-    module(Skid::<U<8>>::default(), "skid", inputs, "in_ready out_valid out_data:8 spare_valid.q spare.q:8")
+    fn faulty_blocks(&self) -> String {
+        let [signal, when, value] = self.fault;
+        let starts = [format!(" {signal} <= "), format!("assign {signal} = ")];
+        let start = starts.iter().find(|start| self.blocks.contains(*start));
+        let start = start.unwrap_or_else(|| panic!("there is no {signal} in {}", self.blocks));
+        self.blocks.replacen(start, &format!("{start}{when} ? {value} : "), 1)
+    }
+
+    /// The property holds, each cover statement is reached, and the planted fault is disproved.
+    fn check(self) {
+        let faulty = self.faulty_blocks();
+        let log = self.run(&self.blocks, self.method);
+        assert!(log.contains("DONE (PASS"), "{log}");
+
+        let log = self.run(&self.blocks, ("cover", self.reach));
+        let (covers, reached) =
+            (self.properties.matches("cover (").count(), log.matches("Reached cover").count());
+        assert!(log.contains("DONE (PASS") && covers > 0 && reached == covers, "{log}");
+
+        let log = self.run(&faulty, ("bmc", self.reach));
+        assert!(log.contains("DONE (FAIL") && log.contains("Assert failed"), "{log}");
+    }
 }
 
 fn encoding_interval() -> String {
@@ -76,24 +105,31 @@ fn encoding_interval() -> String {
 
 #[test]
 fn the_skid_buffer_keeps_every_beat() {
-    prove(&skid(), include_str!("../proofs/skid.sv"), ("prove", 3));
-}
-
-#[test]
-fn a_skid_buffer_that_alters_a_beat_is_disproved() {
-    let faulty = skid().replace("? core_spare : io_in_data", "? io_in_data : io_in_data");
-    assert!(
-        holds(&faulty, include_str!("../proofs/skid.sv"), ("prove", 6), 0)
-            .unwrap_err()
-            .contains("DONE (FAIL")
-    );
+    let (inputs, outputs) =
+        ("reset close in_valid in_data:8 out_ready", "in_ready out_valid out_data:8 spare_valid.q spare.q:8");
+    Proof {
+        blocks: module(Skid::<U<8>>::default(), "skid", inputs, outputs),
+        properties: include_str!("../proofs/skid.sv"),
+        method: ("prove", 3),
+        reach: 6,
+        fault: ["core_spare", "io_in_data == 8'h5a", "8'h5b"],
+        bits: 0,
+    }
+    .check();
 }
 
 #[test]
 fn the_queue_keeps_every_word() {
-    let fifo =
-        module(Fifo::<1>::new(1), "fifo", "reset in_valid in_data out_ready", "room out_valid out_data");
-    prove(&fifo, include_str!("../proofs/fifo.sv"), ("bmc", 16));
+    let (inputs, outputs) = ("reset in_valid in_data out_ready", "room out_valid out_data");
+    Proof {
+        blocks: module(Fifo::<1>::new(1), "fifo", inputs, outputs),
+        properties: include_str!("../proofs/fifo.sv"),
+        method: ("bmc", 16),
+        reach: 12,
+        fault: ["core_advance", "core_tail == 9'h3", "1'b1"],
+        bits: 0,
+    }
+    .check();
 }
 
 #[test]
@@ -104,7 +140,15 @@ fn the_interval_stays_normalised() {
         "idle decide skew:4 bits:7 careful pay carry",
         "mantissa:16",
     );
-    prove(&(encoding_interval() + &decoding), include_str!("../proofs/normalised.sv"), ("prove", 4));
+    Proof {
+        blocks: encoding_interval() + &decoding,
+        properties: include_str!("../proofs/normalised.sv"),
+        method: ("prove", 4),
+        reach: 6,
+        fault: ["core_limit", "1'b1", "16'h7fff"],
+        bits: 0,
+    }
+    .check();
 }
 
 #[test]
@@ -113,25 +157,45 @@ fn a_digit_brings_at_most_one_carry() {
         "idle step.adds step.add:17 step.shift:4 step.flush",
         "whole_bits.q:3 leaving.q:2 code:25 wide_sum:26",
     );
-    let writer = module(CodeWriter::default(), "code_writer", inputs, outputs);
-    prove(&(encoding_interval() + &writer), include_str!("../proofs/code.sv"), ("prove", 9));
+    Proof {
+        blocks: encoding_interval() + &module(CodeWriter::default(), "code_writer", inputs, outputs),
+        properties: include_str!("../proofs/code.sv"),
+        method: ("prove", 9),
+        reach: 12,
+        fault: ["core_result_add", "core_takes_lps", "{core_size, 1'b1}"],
+        bits: 0,
+    }
+    .check();
 }
 
 #[test]
 fn a_carry_never_passes_the_guard() {
     let outputs = "phase.q:3 rest.q:16 addend.q:16 held.q:8 ones.q rest_bits.q:4 ending.q";
-    let stuffer = module(Stuffer::default(), "stuffer", "idle in_valid entry:19 out_ready", outputs);
-    prove(&stuffer, include_str!("../proofs/guard.sv"), ("prove", 4));
+    Proof {
+        blocks: module(Stuffer::default(), "stuffer", "idle in_valid entry:19 out_ready", outputs),
+        properties: include_str!("../proofs/guard.sv"),
+        method: ("prove", 4),
+        reach: 12,
+        fault: ["core_absorbs", "&core_held", "core_rest[15]"],
+        bits: 0,
+    }
+    .check();
 }
 
 /// The pipelines have no loop and their registers start with any values, so one look at the output after
 /// their latency covers every clock of every run.
 fn prove_rank<const N: usize>() {
     let (word, pair) = (format!("choice.word:{N}"), format!("ranked.transitions:7 ranked.rank:{N}"));
-    let blocks =
-        module(Rank::<N>::new(), "rank", &word, &pair) + &module(Unrank::<N>::new(), "unrank", &pair, &word);
-    holds(&blocks, include_str!("../proofs/rank.sv"), ("bmc", 3 * N + 2), N)
-        .unwrap_or_else(|log| panic!("{log}"));
+    Proof {
+        blocks: module(Rank::<N>::new(), "rank", &word, &pair)
+            + &module(Unrank::<N>::new(), "unrank", &pair, &word),
+        properties: include_str!("../proofs/rank.sv"),
+        method: ("bmc", 3 * N + 2),
+        reach: 3 * N + 2,
+        fault: ["stages_3_term", "1'b1", "0"],
+        bits: N,
+    }
+    .check();
 }
 
 #[test]
