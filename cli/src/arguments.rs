@@ -5,16 +5,17 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
 use skewbit_hdl::Design;
+use skewbit_model::container::{Resolution, Unit};
 use skewbit_model::planes::Transform;
 use skewbit_model::{Bitmap, Coder, Picture, Preset};
 use skewbit_synth::Cores;
 
-use crate::images::{self, Reading, Sink};
-use crate::terminal::name;
+use crate::images::{self, Reading, Repair, Sink, WithResolution};
+use crate::terminal::{name, say};
 
 /// A parser for one of a library's named choices.
 pub fn choice<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
@@ -40,13 +41,67 @@ pub fn read_small(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub fn read_config(path: &Path) -> Result<Coder> {
-    let read = || {
-        let text =
-            String::from_utf8(read_small(path)?).map_err(|_| anyhow!("not UTF-8 text; save it as UTF-8"))?;
-        anyhow::Ok(Coder::from_toml(&text)?)
+/// Text in UTF-8, in UTF-16 of either byte order, or else in Latin-1. A configuration file starts with an
+/// ASCII character, so its zero byte shows UTF-16 even with no byte-order mark.
+fn decode_text(bytes: &[u8]) -> Result<String> {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => u16::from_be_bytes,
+        _ => {
+            let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+            let latin_1 = |_| bytes.iter().copied().map(char::from).collect();
+            return Ok(str::from_utf8(bytes).map_or_else(latin_1, String::from));
+        }
     };
+    let (pairs, rest) = bytes.as_chunks();
+    let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok();
+    text.filter(|text| rest.is_empty() && !text.contains('\0'))
+        .context("not text in UTF-8, UTF-16 or Latin-1")
+}
+
+pub fn read_config(path: &Path) -> Result<Coder> {
+    let read = || anyhow::Ok(Coder::from_toml(&decode_text(&read_small(path)?)?)?);
     read().with_context(|| name(path))
+}
+
+/// What `--dpi` gives: a resolution, or none at all.
+#[derive(Clone, Copy)]
+pub struct Dpi(pub Option<Resolution>);
+
+impl FromStr for Dpi {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text == "none" {
+            return Ok(Self(None));
+        }
+        let fraction = |number: &str| {
+            let (whole, decimals) = number.split_once('.').unwrap_or((number, ""));
+            let decimals = decimals.trim_end_matches('0');
+            Some((format!("{whole}{decimals}").parse().ok()?, 10_u32.checked_pow(decimals.len() as u32)?))
+        };
+        let (x, y) = text.split_once(['x', 'X']).unwrap_or((text, text));
+        let resolution =
+            fraction(x).zip(fraction(y)).and_then(|(x, y)| Resolution::new(x, y, Unit::Inch).ok());
+        resolution
+            .map(|own| Self(Some(own)))
+            .ok_or("give numbers above 0, such as 300, 204x98 or 203.2; or none")
+    }
+}
+
+/// Warns of each repaired page, but sums up those after the first few.
+fn warn(path: &Path, repairs: &[Repair]) {
+    const NAMED: usize = 10;
+    let (named, others) = repairs.split_at(repairs.len().min(NAMED));
+    named.iter().for_each(|repair| say(format_args!("warning: {}: {repair}", name(path))));
+    if let Some(last) = others.last() {
+        say(format_args!(
+            "warning: {}: and {} more such warnings, up to page {}",
+            name(path),
+            others.len(),
+            last.page
+        ));
+    }
 }
 
 #[derive(Args)]
@@ -122,6 +177,9 @@ pub struct ImageArgs {
     /// How a grey image becomes bit planes
     #[arg(long, value_name = "CODE", default_value = "gray")]
     planes: Planes,
+    /// Refuses a damaged fax, which is otherwise repaired with a warning
+    #[arg(long)]
+    strict: bool,
 }
 
 /// One bit plane of one page of a file: an image to a core.
@@ -136,7 +194,7 @@ pub struct Plane {
 }
 
 impl ImageArgs {
-    /// Streams a file's pages into `sink`.
+    /// Streams a file's pages into `sink`, and warns of what had to be repaired.
     pub fn read(&self, path: &Path, sink: &mut dyn Sink) -> Result<()> {
         let transform = match self.planes {
             Planes::Gray => Transform::Gray,
@@ -147,17 +205,30 @@ impl ImageArgs {
             threshold: self.threshold,
             transform,
             raster: self.width.map(|width| (width, self.height)),
+            strict: self.strict,
         };
         let read = match (path != "-" && path.is_file()).then(|| File::open(path).ok()).flatten() {
             Some(file) => images::read(BufReader::with_capacity(1 << 16, file), &reading, sink),
             None => open(path).and_then(|pipe| images::read_pipe(pipe, &reading, sink)),
         };
-        read.with_context(|| name(path))
+        read.map(|repairs| warn(path, &repairs)).with_context(|| name(path))
+    }
+
+    /// The same, with `dpi` in place of the file's resolution if it is given.
+    pub fn read_at(&self, path: &Path, dpi: Option<Dpi>, sink: &mut dyn Sink) -> Result<()> {
+        match dpi {
+            Some(Dpi(resolution)) => self.read(path, &mut WithResolution(resolution, sink)),
+            None => self.read(path, sink),
+        }
     }
 
     pub fn pictures(&self, path: &Path) -> Result<Vec<Picture>> {
+        self.pictures_at(path, None)
+    }
+
+    pub fn pictures_at(&self, path: &Path, dpi: Option<Dpi>) -> Result<Vec<Picture>> {
         let mut pages = Vec::new();
-        self.read(path, &mut pages)?;
+        self.read_at(path, dpi, &mut pages)?;
         Ok(pages.into_iter().map(|(page, rows)| Picture::from_rows(page, &rows)).collect::<Result<_, _>>()?)
     }
 

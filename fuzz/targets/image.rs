@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut pages = Vec::new();
     if images::read(
         std::io::Cursor::new(data),
-        &images::Reading { threshold, ..Default::default() },
+        &images::Reading { threshold, strict: data.len() % 5 == 0, ..Default::default() },
         &mut pages,
     )
     .is_ok()

@@ -194,11 +194,15 @@ impl Coder {
             });
         coder.map_err(|(span, message)| {
             let line = 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-            // The parser's own messages about a value do not name its key.
+            // The parser's own messages about a value do not name its key. One about a missing key points
+            // at the start of its table, where some other key may stand.
             let key =
                 text.lines().nth(line - 1).and_then(|line| line.split_once('=')).map(|pair| pair.0.trim());
-            let key =
-                key.filter(|key| !message.contains(key) && key.bytes().all(|byte| byte.is_ascii_graphic()));
+            let is_name =
+                |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(&byte));
+            let key = key.filter(|key| {
+                is_name(key) && !message.contains(key) && !message.starts_with("missing field")
+            });
             let key = key.map(|key| format!("{key}: ")).unwrap_or_default();
             Error::Config(format!("line {line}: {key}{}", message.trim_end()))
         })

@@ -36,7 +36,7 @@ pub enum Error {
     #[error("not a skewbit file")]
     NotSkewbit,
     /// The file's format version is unknown.
-    #[error("the file has format version {0}, which is newer than this program reads; upgrade skewbit")]
+    #[error("the file has format version {0}, so it needs a newer skewbit; upgrade to read it")]
     NewerVersion(u8),
     /// The file was written without its model bank.
     #[error("the file needs the model bank {0:?}, which it does not hold")]
@@ -47,6 +47,9 @@ pub enum Error {
     /// The reader or writer failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// A sound record names something unknown, such as a coder: what it is, and its number.
+    #[error("the file has an unknown {0} (number {1}), so it needs a newer skewbit; upgrade to read it")]
+    NewerFeature(&'static str, u8),
 }
 
 /// Fails with [`Error::Config`] unless `value` is in `range`.

@@ -28,7 +28,7 @@ impl Picture {
         Self { page, planes }
     }
 
-    /// Its size and depth.
+    /// Its size, depth and resolution.
     pub fn page(&self) -> Page {
         self.page
     }

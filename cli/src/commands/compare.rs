@@ -9,7 +9,7 @@ use skewbit_model::compare::{self, SweepPoint};
 use skewbit_model::container::Options;
 use skewbit_model::{Picture, Preset};
 
-use crate::arguments::{CoderArgs, ImageArgs};
+use crate::arguments::{CoderArgs, Dpi, ImageArgs};
 use crate::output::Output;
 use crate::plot;
 use crate::terminal::{self, grouped, name};
@@ -147,8 +147,12 @@ pub fn run(args: &Args) -> Result<()> {
             plot.write_all(svg.as_bytes()).map_err(Into::into).and_then(|()| plot.commit())
         })
     };
-    let pictures =
-        args.images.iter().map(|path| args.reading.pictures(path)).collect::<Result<Vec<_>>>()?.concat();
+    let pictures = args
+        .images
+        .iter()
+        .map(|path| args.reading.pictures_at(path, Some(Dpi(None))))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
     if args.sweep {
         let bar = terminal::progress("sweeping", compare::SWEEP_POINTS as u64);
         let points = compare::sweep(&pictures, &|| bar.inc(1))?;

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use skewbit_model::container::{Options, Page, Writer};
 use skewbit_model::{Bitmap, Coder, Encoder};
 
-use crate::arguments::{CoderArgs, ImageArgs};
+use crate::arguments::{CoderArgs, Dpi, ImageArgs};
 use crate::images::Sink;
 use crate::output::Output;
 use crate::terminal::{name, say};
@@ -32,6 +32,9 @@ pub struct Args {
     /// Stores only the name and checksum of the coder's model bank; `decompress` then needs --config
     #[arg(long, requires = "config", conflicts_with = "payload_only")]
     omit_bank: bool,
+    /// Pixels an inch, across and down, such as 300 or 204x98; or none [default: the image's own]
+    #[arg(long, value_name = "X[xY]", conflicts_with = "payload_only")]
+    dpi: Option<Dpi>,
     #[command(flatten)]
     coder: CoderArgs,
     #[command(flatten)]
@@ -107,6 +110,6 @@ pub fn run(args: &Args) -> Result<()> {
     let mut options = Options::default();
     (options.stripe_rows, options.omit_bank) = (args.stripe_rows, args.omit_bank);
     let mut writer = Writer::new(output, &coder, options)?;
-    args.reading.read(&args.image, &mut writer)?;
+    args.reading.read_at(&args.image, args.dpi, &mut writer)?;
     writer.finish().with_context(|| name(&args.image))?.commit()
 }

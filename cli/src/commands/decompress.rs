@@ -8,10 +8,10 @@ use skewbit_model::planes::Depth;
 use skewbit_model::skew::Table;
 use skewbit_model::{Coder, Decoder, check_size};
 
-use crate::arguments::{CoderArgs, open, read_config, read_small};
-use crate::images::{Format, ImageWriter, Sink};
+use crate::arguments::{CoderArgs, Dpi, open, read_config, read_small};
+use crate::images::{Format, ImageWriter, Sink, WithResolution};
 use crate::output::Output;
-use crate::terminal::name;
+use crate::terminal::{name, say};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,6 +24,9 @@ pub struct Args {
     /// The format, whatever the extension
     #[arg(long)]
     format: Option<Format>,
+    /// Pixels an inch for a PNG or TIFF, such as 300 or 204x98; or none [default: the file's own]
+    #[arg(long, value_name = "X[xY]")]
+    dpi: Option<Dpi>,
     /// Reads a bare packet from an encoder core. It needs the size, and the options that made the core
     #[arg(long, requires_all = ["width", "height"])]
     payload_only: bool,
@@ -92,11 +95,21 @@ pub fn run(args: &Args) -> Result<()> {
     let format =
         args.format.map_or_else(|| Format::of(&args.output), Ok).with_context(|| name(&args.output))?;
     let mut writer = ImageWriter::new(output, format);
+    let sink: &mut dyn Sink = match args.dpi {
+        Some(Dpi(resolution)) => &mut WithResolution(resolution, &mut writer),
+        None => &mut writer,
+    };
     let decoded = if args.payload_only {
         let coder = args.coder.coder()?;
-        payload(args, &coder, table(args, &coder)?.as_ref(), &mut writer)
+        payload(args, &coder, table(args, &coder)?.as_ref(), sink)
     } else {
-        container(args, &mut writer)
+        container(args, sink)
     };
+    if decoded.is_ok()
+        && matches!(args.dpi, Some(Dpi(Some(_))))
+        && !matches!(format, Format::Png | Format::Tiff)
+    {
+        say("warning: --dpi has no effect, since only PNG and TIFF hold a resolution");
+    }
     decoded.and_then(|()| writer.finish()).with_context(|| name(&args.file))?.commit()
 }

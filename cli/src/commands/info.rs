@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
-use skewbit_model::container::{self, PageSummary, Reader};
+use skewbit_model::container::{PageSummary, Reader, Resolution, Unit};
 use skewbit_model::planes::Depth;
 
 use crate::arguments::{coder_name, open};
@@ -21,6 +21,35 @@ pub struct Args {
     json: bool,
 }
 
+/// Pixels in a unit, across and down.
+#[derive(Serialize)]
+struct ResolutionInfo {
+    x: f64,
+    y: f64,
+    unit: &'static str,
+    /// The same in pixels an inch, if there is a unit.
+    dpi: Option<[f64; 2]>,
+}
+
+impl ResolutionInfo {
+    fn new(resolution: Resolution) -> Self {
+        let [x, y] =
+            [resolution.x(), resolution.y()].map(|(pixels, units)| f64::from(pixels) / f64::from(units));
+        let (unit, in_an_inch) = match resolution.unit() {
+            Unit::Inch => ("inch", Some(1.0)),
+            Unit::Centimetre => ("centimetre", Some(2.54)),
+            Unit::Metre => ("metre", Some(0.0254)),
+            _ => ("none", None),
+        };
+        Self { x, y, unit, dpi: in_an_inch.map(|units| [x * units, y * units]) }
+    }
+
+    fn text(&self) -> String {
+        let [x, y] = self.dpi.unwrap_or([self.x, self.y]).map(|value| (value * 100.0).round() / 100.0);
+        format!("{x} x {y} {}", if self.dpi.is_some() { "dpi" } else { "(no unit)" })
+    }
+}
+
 #[derive(Serialize)]
 struct PageInfo {
     width: u32,
@@ -31,6 +60,7 @@ struct PageInfo {
     stripes: u32,
     payload_bytes: u64,
     bank_tables: Vec<u8>,
+    resolution: Option<ResolutionInfo>,
 }
 
 #[derive(Serialize)]
@@ -69,6 +99,7 @@ fn describe(summary: PageSummary) -> PageInfo {
         stripes: summary.stripes,
         payload_bytes: summary.payload_bytes,
         bank_tables: summary.bank_tables,
+        resolution: page.resolution().map(ResolutionInfo::new),
     }
 }
 
@@ -76,13 +107,14 @@ fn inspect(args: &Args) -> Result<Info> {
     let mut source = Counting(open(&args.file)?, 0);
     let reader = Reader::new(&mut source)?;
     let (coder, missing) = (reader.coder().clone(), reader.missing_bank().map(String::from));
+    let format_version = reader.version();
     let summaries = reader.summarise()?;
     let raw_bytes = summaries
         .iter()
         .map(|summary| summary.page.row_bytes() as u64 * u64::from(summary.page.height()))
         .sum();
     Ok(Info {
-        format_version: container::VERSION,
+        format_version,
         coder: if missing.is_some() { "custom" } else { coder_name(&coder) },
         configuration: coder.to_toml(),
         bank: missing.or(coder.bank().map(|bank| bank.name().into())),
@@ -113,10 +145,17 @@ fn text(info: &Info) -> String {
             page.planes as u64,
             page.stripes.into(),
         ];
-        numbers.iter().map(u64::to_string).chain([grouped(page.payload_bytes), tables.join(",")]).collect()
+        let resolution = page.resolution.as_ref().map(ResolutionInfo::text).unwrap_or_default();
+        numbers
+            .iter()
+            .map(u64::to_string)
+            .chain([grouped(page.payload_bytes), tables.join(","), resolution])
+            .collect()
     };
-    let last = if info.bank.is_some() { "tables" } else { "" };
-    let header = ["page", "width", "height", "maxval", "planes", "stripes", "payload bytes", last];
+    let resolution = if info.pages.iter().any(|page| page.resolution.is_some()) { "resolution" } else { "" };
+    let tables = if info.bank.is_some() { "tables" } else { "" };
+    let header =
+        ["page", "width", "height", "maxval", "planes", "stripes", "payload bytes", tables, resolution];
     let pages = terminal::table(&header, 0, (1..).zip(&info.pages).map(row));
     format!(
         "{text}size     {} bytes, from {}: ratio {:.2}\n\n{pages}",

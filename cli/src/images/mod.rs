@@ -1,16 +1,22 @@
 //! Image files. Pages pass through row by row, in the form that the container takes.
 
+mod ccitt;
 mod read;
+mod tiff_tags;
 mod write;
 
 use anyhow::Result;
-use skewbit_model::container::Page;
+use skewbit_model::container::{Page, Resolution};
 
-pub use read::{Reading, read, read_pipe};
+pub use read::{Reading, Repair, read, read_pipe};
 pub use write::{Format, ImageWriter};
 
 /// Takes pages. Each is followed by all its rows.
 pub trait Sink {
+    /// Comes before the first page, if a later one may be the first to have a resolution.
+    fn expect_resolution(&mut self) -> Result<()> {
+        Ok(())
+    }
     fn page(&mut self, page: Page) -> Result<()>;
     fn row(&mut self, row: &[u8]) -> Result<()>;
 }
@@ -28,12 +34,29 @@ impl Sink for Vec<(Page, Vec<u8>)> {
 }
 
 impl<W: std::io::Write> Sink for skewbit_model::container::Writer<W> {
+    fn expect_resolution(&mut self) -> Result<()> {
+        Ok(Self::expect_resolution(self)?)
+    }
+
     fn page(&mut self, page: Page) -> Result<()> {
         Ok(self.start_page(page)?)
     }
 
     fn row(&mut self, row: &[u8]) -> Result<()> {
         Ok(self.write_row(row)?)
+    }
+}
+
+/// Gives every page one resolution, or none, in place of its own.
+pub struct WithResolution<'a>(pub Option<Resolution>, pub &'a mut dyn Sink);
+
+impl Sink for WithResolution<'_> {
+    fn page(&mut self, page: Page) -> Result<()> {
+        self.1.page(page.with_resolution(self.0))
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        self.1.row(row)
     }
 }
 

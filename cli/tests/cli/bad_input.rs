@@ -31,7 +31,7 @@ fn broken_images_are_refused_under_a_memory_cap() {
             "cp ok.bmp in; printf '\\xff\\xff\\0\\0\\xff\\xff' | dd of=in bs=1 seek=18 conv=notrunc",
             "cut short",
         ),
-        ("cp ok.tif in; dd if=/dev/zero of=in bs=1 seek=200 count=50 conv=notrunc", "damaged fax data"),
+        ("cp ok.tif in; dd if=/dev/zero of=in bs=1 seek=8 count=50 conv=notrunc", "damaged fax data"),
         ("skewbit compress page.pbm -o in", "not an image"),
         ("mkdir in", "directory"),
         ("true", "No such file"),
@@ -50,7 +50,7 @@ fn broken_containers_are_refused_with_the_cause() {
     let cases = [
         (file[..900].to_vec(), "cut short"),
         (changed(900, !file[900]), "checksum"),
-        (changed(4, 2), "newer"),
+        (changed(4, 3), "needs a newer skewbit"),
         (desk.read("page.pbm"), "not a skewbit file"),
     ];
     for (bytes, cause) in cases {

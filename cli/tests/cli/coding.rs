@@ -3,7 +3,7 @@
 use skewbit_model::Preset;
 use skewbit_model::patterns::Pattern;
 
-use crate::{Desk, pbm, pgm};
+use crate::{Desk, pbm, pgm, root};
 
 #[test]
 fn every_preset_round_trips_through_files_pipes_stripes_and_bare_payloads() {
@@ -66,6 +66,49 @@ fn files_of_format_version_1_still_open() {
         desk.run(&format!(
             "skewbit decompress \"$ROOT/cli/tests/cli/released/v1-{preset}.skb\" -o - | cmp - pages.pnm"
         ));
+    }
+}
+
+/// This file is never made again either.
+#[test]
+fn a_file_of_format_version_2_still_opens() {
+    let desk = Desk::new();
+    desk.run("cp \"$ROOT/cli/tests/cli/released/v2-resolution.skb\" a.skb");
+    assert_eq!(desk.run("skewbit decompress a.skb -o -"), b"P4\n8 2\n\x18\x3c");
+    assert!(desk.text("skewbit info a.skb").contains("203.2 x 98 dpi"));
+}
+
+#[test]
+fn a_configuration_is_read_in_the_encodings_that_editors_write() {
+    let desk = Desk::new();
+    let text = "# Größe\r\ncoder = 'transition'\r\nword_bits = 64\r\n";
+    let mut files = vec![text.chars().map(|letter| letter as u8).collect::<Vec<_>>()];
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        files.extend(
+            ["", "\u{feff}"].map(|mark| format!("{mark}{text}").encode_utf16().flat_map(order).collect()),
+        );
+    }
+    for file in &files {
+        desk.write("own.toml", file);
+        let info = desk.json("skewbit compress page.pbm --config own.toml -o - | skewbit info - --json");
+        assert_eq!(info["coder"], "transition-64");
+    }
+    desk.write("own.toml", &files[2][..9]);
+    desk.refuses("skewbit compress page.pbm --config own.toml -o x", &["own.toml", "UTF-16"]);
+}
+
+/// Each example is a command after `$ `, and then lines of the bytes that it writes, with notes beside them.
+#[test]
+fn the_examples_on_the_formats_page_are_true() {
+    let (desk, page) = (Desk::new(), std::fs::read_to_string(root().join("docs/format.md")).unwrap());
+    let examples: Vec<_> = page.split("```console\n$ ").skip(1).collect();
+    assert_eq!(examples.len(), 4);
+    for example in examples {
+        let (command, rest) = example.split_once('\n').unwrap();
+        let lines = rest.lines().take_while(|&line| line != "```");
+        let digits = lines.flat_map(|line| line.split("  ").next().unwrap().split(' '));
+        let bytes: Vec<_> = digits.map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect();
+        assert_eq!(desk.run(command), bytes, "{command}");
     }
 }
 

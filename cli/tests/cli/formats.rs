@@ -1,5 +1,10 @@
 //! Image files. Netpbm's and libtiff's own programs write and read the other side of each.
 
+mod faxes;
+mod forge;
+mod resolution;
+mod scanners;
+
 use skewbit_model::patterns::{Pattern, Random};
 
 use crate::{Desk, pbm, pgm};

@@ -55,9 +55,9 @@ pub(super) fn read(body: &[u8]) -> Result<(Coder, Option<AbsentBank>)> {
         1 => match (fields.byte()?.into(), fields.byte()?) {
             (bits, 0) => (Coder::Transition(transition::Config::new(bits)?), None),
             (bits, 1) => (Coder::Transition(transition::Config::plain(bits)?), None),
-            _ => return Err(Error::Damaged("the transition coder's form is unknown")),
+            (_, form) => return Err(Error::NewerFeature("form of the transition coder", form)),
         },
-        _ => return Err(Error::Damaged("the coder is unknown")),
+        coder => return Err(Error::NewerFeature("coder", coder)),
     };
     fields.end().map(|()| header)
 }
@@ -68,6 +68,7 @@ fn read_skew(fields: &mut Fields) -> Result<(Coder, Option<AbsentBank>)> {
     for _ in 0..fields.byte()? {
         taps.push(match fields.byte()? {
             FAR_TAP => (fields.byte()? as i8, fields.byte()? as i8),
+            0xf0.. => return Err(Error::Damaged("a tap's byte is out of range")),
             near => ((near & 15) as i8 - 8, -((near >> 4) as i8)),
         });
     }
@@ -94,7 +95,7 @@ fn read_skew(fields: &mut Fields) -> Result<(Coder, Option<AbsentBank>)> {
             absent = Some(AbsentBank { name: name(fields)?, checksum: fields.checksum()? });
             Model::Static
         }
-        _ => return Err(Error::Damaged("the skew coder's model is unknown")),
+        model => return Err(Error::NewerFeature("model", model)),
     };
     let config = skew::Config::new(template, model)?.with_precision(precision.into())?;
     Ok((Coder::Skew(config.with_guard_bits(guard_bits.into())?.with_skip_rows(skip_rows.into())?), absent))

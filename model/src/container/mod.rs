@@ -28,15 +28,19 @@ mod header;
 mod page;
 mod reader;
 mod record;
+mod resolution;
 mod stripe;
 mod writer;
 
 pub use page::Page;
 pub use reader::{Event, PageSummary, Reader};
+pub use resolution::{Resolution, Unit};
 pub use writer::{Options, Writer};
 
-/// The format version that this release writes.
-pub const VERSION: u8 = 1;
+/// The newest format version that this release reads and writes. A file takes the lowest that can hold it.
+pub const VERSION: u8 = 2;
+/// The first format version in which a page may have a resolution.
+const RESOLUTION_VERSION: u8 = 2;
 
 /// Stripes wait for other threads until they fill this many bytes, which bounds the memory.
 const BATCH_BYTES: usize = 8 << 20;

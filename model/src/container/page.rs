@@ -1,15 +1,17 @@
 //! A page's size and depth, and the record that holds them.
 
+use super::Resolution;
 use super::record::{Fields, put_number};
 use crate::planes::{Depth, Transform};
 use crate::{Error, MAX_PIXELS, Result, check_size, stride};
 
-/// A page's size and depth, within the limits.
+/// A page's size and depth, within the limits, and its resolution if that is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Page {
     width: u32,
     height: u32,
     depth: Depth,
+    resolution: Option<Resolution>,
 }
 
 impl Page {
@@ -19,7 +21,18 @@ impl Page {
         if depth.maxval() == 0 {
             return Err(Error::Argument("the maxval must be 1 to 65535, not 0".into()));
         }
-        Ok(Self { width, height, depth })
+        Ok(Self { width, height, depth, resolution: None })
+    }
+
+    /// The same page with another resolution, or with none.
+    #[must_use]
+    pub fn with_resolution(self, resolution: Option<Resolution>) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// How large its pixels are.
+    pub fn resolution(&self) -> Option<Resolution> {
+        self.resolution
     }
 
     /// Pixels in a row.
@@ -71,7 +84,7 @@ impl Page {
         let stripe_rows = match fields.number()? {
             0 => height,
             rows if rows < height.into() => rows as u32,
-            _ => return Err(Error::Damaged("a stripe is taller than its page")),
+            _ => return Err(Error::Damaged("a stripe is not shorter than its page")),
         };
         let kind = fields.byte()?;
         let mut maxval =
@@ -80,7 +93,7 @@ impl Page {
             0 => Depth::Bilevel,
             1 => Depth::BlackAndWhite { maxval: maxval()? },
             2..5 => Depth::Grey { maxval: maxval()?, transform: Transform::ALL[usize::from(kind) - 2] },
-            _ => return Err(Error::Damaged("a page's depth is unknown")),
+            _ => return Err(Error::NewerFeature("depth", kind)),
         };
         fields.end()?;
         Ok((Self::new(width, height, depth)?, stripe_rows))

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::header::{self, AbsentBank};
 use super::record::{Fields, Kind, RecordReader};
 use super::stripe::{Loaded, Stripe};
-use super::{BATCH_BYTES, JOB_BYTES, Page, worth_batching};
+use super::{BATCH_BYTES, JOB_BYTES, Page, Resolution, worth_batching};
 use crate::skew::{Bank, Model, Table};
 use crate::{Coder, Error, Result};
 
@@ -24,7 +24,7 @@ pub enum Event<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PageSummary {
-    /// Its size and depth.
+    /// Its size, depth and resolution.
     pub page: Page,
     /// Stripes in each plane.
     pub stripes: u32,
@@ -59,6 +59,11 @@ impl<R: Read> Reader<R> {
         Ok(Self { records, coder, absent, pixels: 0 })
     }
 
+    /// The file's format version.
+    pub fn version(&self) -> u8 {
+        self.records.version
+    }
+
     /// The coder that wrote the file. While its bank is missing, it shows as a plain static coder.
     pub fn coder(&self) -> &Coder {
         &self.coder
@@ -80,15 +85,27 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
+    fn is_banked(&self) -> bool {
+        self.coder.bank().is_some() || self.absent.is_some()
+    }
+
     fn next_page(&mut self) -> Result<Option<PageStart>> {
         let (page, stripe_rows) = match self.records.read()? {
             (Kind::End, _) if self.pixels > 0 => return Ok(None),
             (Kind::Page, body) => Page::from_record(&body)?,
+            (Kind::Resolution, body) => {
+                let resolution = Resolution::from_record(&body)?;
+                let (page, stripe_rows) = Page::from_record(&self.records.expect(Kind::Page)?)?;
+                (page.with_resolution(Some(resolution)), stripe_rows)
+            }
             _ => return Err(Error::Damaged("a page is missing")),
         };
         page.count(&mut self.pixels)?;
         let tables = if self.coder.is_static() { page.depth().planes() } else { 0 };
-        let tables = (0..tables).map(|_| self.records.expect(Kind::Table)).collect::<Result<_>>()?;
+        let tables = (0..tables).map(|_| self.records.expect(Kind::Table)).collect::<Result<Vec<_>>>()?;
+        if self.is_banked() && tables.iter().any(|record| record.len() != 1) {
+            return Err(Error::Damaged("a table's number is not one byte"));
+        }
         Ok(Some((page, stripe_rows, tables)))
     }
 
@@ -103,7 +120,6 @@ impl<R: Read> Reader<R> {
 
     /// Checks every stored byte without decoding, and lists the pages. It needs no bank.
     pub fn summarise(mut self) -> Result<Vec<PageSummary>> {
-        let banked = self.coder.bank().is_some();
         let mut summaries = Vec::new();
         while let Some((page, stripe_rows, tables)) = self.next_page()? {
             let stripes = page.height().div_ceil(stripe_rows);
@@ -113,7 +129,7 @@ impl<R: Read> Reader<R> {
                 payload_bytes += chunk.len() as u64;
                 payloads += usize::from(crc.is_some());
             }
-            let bank_tables = if banked || self.absent.is_some() { tables.concat() } else { Vec::new() };
+            let bank_tables = if self.is_banked() { tables.concat() } else { Vec::new() };
             summaries.push(PageSummary { page, stripes, payload_bytes, bank_tables });
         }
         Ok(summaries)

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read, Write};
 
 use crc32fast::Hasher;
 
-use super::VERSION;
+use super::{RESOLUTION_VERSION, VERSION};
 use crate::{Error, Result};
 
 const MAGIC: [u8; 4] = *b"\x89SKB";
@@ -22,6 +22,19 @@ pub(super) enum Kind {
     Chunk,
     /// The rest of a payload, then the CRC-32 of its pixels.
     LastChunk,
+    /// The resolution of the page that follows.
+    Resolution,
+}
+
+impl Kind {
+    /// In the order of their numbers in a file.
+    const ALL: [Self; 7] =
+        [Self::End, Self::Coder, Self::Page, Self::Table, Self::Chunk, Self::LastChunk, Self::Resolution];
+
+    /// The first format version that has this kind.
+    fn version(self) -> u8 {
+        if self == Self::Resolution { RESOLUTION_VERSION } else { 1 }
+    }
 }
 
 pub(super) fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
@@ -76,11 +89,14 @@ pub(super) struct RecordWriter<W> {
 }
 
 impl<W: Write> RecordWriter<W> {
-    pub fn new(sink: W) -> Result<Self> {
-        let mut writer = Self { sink, crc: Hasher::new() };
-        writer.put(&MAGIC)?;
-        writer.put(&[VERSION])?;
-        Ok(writer)
+    pub fn new(sink: W) -> Self {
+        Self { sink, crc: Hasher::new() }
+    }
+
+    /// Writes what comes before the first record.
+    pub fn start(&mut self, version: u8) -> Result<()> {
+        self.put(&MAGIC)?;
+        self.put(&[version])
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
@@ -114,6 +130,9 @@ impl<W: Write> RecordWriter<W> {
 pub(super) struct RecordReader<R> {
     source: R,
     crc: Hasher,
+    pub version: u8,
+    /// Whether the payload at hand has had a byte.
+    payload_begun: bool,
 }
 
 impl<R: Read> RecordReader<R> {
@@ -131,7 +150,7 @@ impl<R: Read> RecordReader<R> {
         }
         let mut crc = Hasher::new();
         crc.update(&start);
-        Ok(Self { source, crc })
+        Ok(Self { source, crc, version: start[4], payload_begun: false })
     }
 
     fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
@@ -151,8 +170,9 @@ impl<R: Read> RecordReader<R> {
         if u32::from_le_bytes(self.array()?) != self.crc.clone().finalize() {
             return Err(Error::Damaged("a record fails its checksum"));
         }
-        let kinds = [Kind::End, Kind::Coder, Kind::Page, Kind::Table, Kind::Chunk, Kind::LastChunk];
-        let kind = kinds.get(head as usize & 7).ok_or(Error::Damaged("a record is of an unknown kind"))?;
+        let number = head as u8 & 7;
+        let kind = Kind::ALL.get(usize::from(number)).filter(|kind| kind.version() <= self.version);
+        let kind = kind.ok_or(Error::NewerFeature("kind of record", number))?;
         if *kind == Kind::End && !(body.is_empty() && matches!(self.array::<1>(), Err(Error::CutShort))) {
             return Err(Error::Damaged("bytes follow the end of the file"));
         }
@@ -169,9 +189,15 @@ impl<R: Read> RecordReader<R> {
     /// The next part of a payload, with the pixels' checksum if it is the last.
     pub fn read_chunk(&mut self) -> Result<(Vec<u8>, Option<u32>)> {
         match self.read()? {
-            (Kind::Chunk, body) => Ok((body, None)),
+            (Kind::Chunk, body) => {
+                self.payload_begun |= !body.is_empty();
+                Ok((body, None))
+            }
             (Kind::LastChunk, mut body) => {
                 let tail = body.split_off(body.len().saturating_sub(4));
+                if !std::mem::take(&mut self.payload_begun) && body.is_empty() {
+                    return Err(Error::Damaged("a payload is empty"));
+                }
                 Ok((body, Some(Fields(&tail).checksum()?)))
             }
             _ => Err(Error::Damaged("a stripe is missing")),

@@ -1,13 +1,13 @@
 //! Writing a file row by row.
 
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::num::NonZeroU32;
 
 use crc32fast::Hasher;
 use rayon::prelude::*;
 
 use super::record::{Kind, RecordWriter};
-use super::{BATCH_BYTES, JOB_BYTES, Page, header, worth_batching};
+use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, header, worth_batching};
 use crate::bitmap::clear_padding;
 use crate::skew::{Model, Table};
 use crate::{Coder, Encoder, Error, Result, stride};
@@ -51,10 +51,16 @@ struct Open {
 
 /// Writes a `.skb` file. Memory does not grow with a bilevel page's height, unless the coder is static:
 /// that needs two passes, and holds the page.
+///
+/// Once the sink has failed, every later call fails likewise, [`Writer::finish`] included.
 pub struct Writer<W> {
     records: RecordWriter<W>,
     coder: Coder,
     options: Options,
+    /// It is written with the first page, and cannot rise after that.
+    version: u8,
+    /// The error that left the file incomplete.
+    failure: Option<(ErrorKind, String)>,
     pixels: u64,
     open: Option<Open>,
     jobs: Vec<Job>,
@@ -62,14 +68,14 @@ pub struct Writer<W> {
 }
 
 impl<W: Write> Writer<W> {
-    /// Writes the header.
+    /// Prepares a file. Its header is written with the first page.
     pub fn new(sink: W, coder: &Coder, options: Options) -> Result<Self> {
-        let mut records = RecordWriter::new(sink)?;
-        records.write(Kind::Coder, &header::write(coder, options.omit_bank))?;
         Ok(Self {
-            records,
+            records: RecordWriter::new(sink),
             coder: coder.clone(),
             options,
+            version: 1,
+            failure: None,
             pixels: 0,
             open: None,
             jobs: Vec::new(),
@@ -77,7 +83,38 @@ impl<W: Write> Writer<W> {
         })
     }
 
+    /// Says that some page will have a resolution. The format version comes first in a file, so if the
+    /// first page has none and a later one does, this must be called before the first.
+    pub fn expect_resolution(&mut self) -> Result<()> {
+        if self.pixels > 0 && self.version < RESOLUTION_VERSION {
+            return Err(Error::Argument(
+                "a later page can have a resolution only after `expect_resolution`, or if the first has one"
+                    .into(),
+            ));
+        }
+        self.version = self.version.max(RESOLUTION_VERSION);
+        Ok(())
+    }
+
+    fn check_sound(&self) -> Result<()> {
+        self.failure.as_ref().map_or(Ok(()), |(kind, text)| Err(io::Error::new(*kind, text.as_str()).into()))
+    }
+
+    /// Passes on the result of a write, and keeps its error for every later call.
+    fn remember(&mut self, result: Result<()>) -> Result<()> {
+        result.inspect_err(|error| {
+            let kind = if let Error::Io(error) = error { error.kind() } else { ErrorKind::Other };
+            self.failure = Some((kind, error.to_string()));
+        })
+    }
+
+    fn write_header(&mut self) -> Result<()> {
+        self.records.start(self.version)?;
+        self.records.write(Kind::Coder, &header::write(&self.coder, self.options.omit_bank))
+    }
+
     fn check_closed(&self) -> Result<()> {
+        self.check_sound()?;
         match &self.open {
             Some(open) => {
                 Err(Error::Argument(format!("a page lacks {} rows", open.page.height() - open.rows)))
@@ -89,7 +126,15 @@ impl<W: Write> Writer<W> {
     /// Starts a page, whose rows must then all be written.
     pub fn start_page(&mut self, page: Page) -> Result<()> {
         self.check_closed()?;
+        if page.resolution().is_some() {
+            self.expect_resolution()?;
+        }
+        if self.pixels == 0 {
+            let written = self.write_header();
+            self.remember(written)?;
+        }
         page.count(&mut self.pixels)?;
+        self.jobs.extend(page.resolution().map(|own| Job::Record(Kind::Resolution, own.to_record())));
         let stripe_rows = self.options.stripe_rows.map_or(u32::MAX, u32::from).min(page.height());
         self.jobs.push(Job::Record(Kind::Page, page.to_record(stripe_rows)));
         let planes = vec![Vec::new(); page.depth().planes()];
@@ -99,9 +144,15 @@ impl<W: Write> Writer<W> {
 
     /// Writes the next row: [`Page::row_bytes`] bytes, whose padding bits are ignored.
     pub fn write_row(&mut self, row: &[u8]) -> Result<()> {
-        let Some(mut open) = self.open.take_if(|open| open.page.row_bytes() == row.len()) else {
+        self.check_sound()?;
+        let Some(open) = self.open.take_if(|open| open.page.row_bytes() == row.len()) else {
             return Err(Error::Argument(format!("no open page has rows of {} bytes", row.len())));
         };
+        let written = self.add_row(open, row);
+        self.remember(written)
+    }
+
+    fn add_row(&mut self, mut open: Open, row: &[u8]) -> Result<()> {
         let width = open.page.width();
         if open.rows.is_multiple_of(open.stripe_rows)
             && open.planes.len() == 1

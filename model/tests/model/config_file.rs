@@ -43,6 +43,8 @@ fn a_mistake_is_named_with_its_line() {
         let error = Coder::from_toml(&format!("{start}{rest}\n")).unwrap_err().to_string();
         assert!(error.starts_with(message), "{error}");
     }
+    let error = Coder::from_toml("word_bits = 32\n").unwrap_err().to_string();
+    assert_eq!(error, "line 1: missing field `coder`");
     let error =
         Coder::from_toml("coder = \"skew\"\ntemplate = [\n[-1, 0],\n[1, 0],\n]").unwrap_err().to_string();
     assert!(error.starts_with("line 4: the template pixel [1, 0] is not causal"), "{error}");

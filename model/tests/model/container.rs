@@ -1,5 +1,8 @@
 //! `.skb` files, whole and damaged.
 
+mod format_page;
+mod writer;
+
 use std::num::NonZeroU32;
 
 use proptest::prelude::*;
@@ -48,7 +51,11 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 
 /// A file of these (kind, body) records with right checksums.
 fn forge(records: &[(u8, Vec<u8>)]) -> Vec<u8> {
-    let mut file = b"\x89SKB\x01".to_vec();
+    forge_version(1, records)
+}
+
+fn forge_version(version: u8, records: &[(u8, Vec<u8>)]) -> Vec<u8> {
+    let mut file = [b"\x89SKB", &[version][..]].concat();
     let mut guarded = file.clone();
     for (kind, body) in records {
         let head = body.len() << 3 | usize::from(*kind);
@@ -119,7 +126,7 @@ fn every_flipped_bit_and_every_cut_is_refused() {
 
 #[test]
 fn a_newer_version_says_so() {
-    assert!(matches!(read(b"\x89SKB\x02"), Err(Error::NewerVersion(2))));
+    assert!(matches!(read(b"\x89SKB\x03"), Err(Error::NewerVersion(3))));
     assert!(matches!(read(b"P4\n1 1\n\0"), Err(Error::NotSkewbit)));
 }
 

@@ -1,7 +1,7 @@
 //! From a file's samples to a page, losing nothing unless a threshold is asked for.
 
 use anyhow::{Result, bail, ensure};
-use skewbit_model::container::Page;
+use skewbit_model::container::{Page, Resolution};
 use skewbit_model::planes::Depth;
 use skewbit_model::{check_size, stride};
 
@@ -13,10 +13,13 @@ use crate::images::grow;
 pub struct Layout {
     /// Of each sample, packed from the top bit of a byte.
     pub bits: u32,
-    /// Samples in a pixel: grey or red, green and blue; then alpha; then any that mean nothing to us.
+    /// Samples in a pixel: grey or red, green and blue; then alpha, and any that mean nothing to us.
     pub channels: usize,
     pub colour: bool,
-    pub alpha: bool,
+    /// Which of them is alpha.
+    pub alpha: Option<usize>,
+    /// The colours have been multiplied by alpha.
+    pub premultiplied: bool,
     /// White, and opaque.
     pub maxval: u16,
     /// 0 is white.
@@ -52,12 +55,13 @@ impl Layout {
                 if self.inverted { self.maxval - pixel[at % colours] } else { pixel[at % colours] }
             });
             let opaque = if self.key == Some(colour) { 0 } else { self.maxval };
-            [colour[0], colour[1], colour[2], if self.alpha { pixel[colours] } else { opaque }]
+            [colour[0], colour[1], colour[2], self.alpha.map_or(opaque, |at| pixel[at])]
         } else {
-            let Some(&entry) = self.palette.get(usize::from(pixel[0])) else {
+            let Some(&[red, green, blue, alpha]) = self.palette.get(usize::from(pixel[0])) else {
                 bail!("a pixel is not in the palette")
             };
-            entry
+            let scaled = |at: usize| u32::from(pixel[at]) * u32::from(self.maxval) / ((1 << self.bits) - 1);
+            [red, green, blue, self.alpha.map_or(alpha, |at| scaled(at) as u16)]
         };
         let Some(threshold) = threshold else {
             let advice = "which would be lost; give --threshold to make it black and white";
@@ -70,13 +74,15 @@ impl Layout {
         let luma = f64::from(299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue))
             / (1000.0 * white);
         let cover = f64::from(alpha) / white;
-        Ok((luma * cover + (1.0 - cover) >= threshold).into())
+        let ink = if self.premultiplied { luma } else { luma * cover };
+        Ok((ink + (1.0 - cover) >= threshold).into())
     }
 }
 
 /// Gathers one page. Whether it is grey or only black and white is known at its end, so it is held until
 /// then, as bit planes.
 pub struct Canvas {
+    pub resolution: Option<Resolution>,
     layout: Layout,
     reading: Reading,
     width: u32,
@@ -115,7 +121,16 @@ impl Canvas {
         } else {
             None
         };
-        Ok(Self { layout, reading: *reading, width, height, depth, rows: Vec::new(), one_bit })
+        Ok(Self {
+            resolution: None,
+            layout,
+            reading: *reading,
+            width,
+            height,
+            depth,
+            rows: Vec::new(),
+            one_bit,
+        })
     }
 
     pub fn layout(&self) -> &Layout {
@@ -163,6 +178,8 @@ impl Canvas {
         }
         if orientation > 4 {
             (self.width, self.height) = (self.height, self.width);
+            let turned = self.resolution.map(|own| Resolution::new(own.y(), own.x(), own.unit()));
+            self.resolution = turned.transpose()?;
         }
         let sample = |x: usize, y: usize| {
             let (column, row) = if orientation > 4 { (y, x) } else { (x, y) };
@@ -177,7 +194,7 @@ impl Canvas {
     }
 
     pub fn finish(self, sink: &mut dyn Sink) -> Result<()> {
-        let page = Page::new(self.width, self.height, self.depth)?;
+        let page = Page::new(self.width, self.height, self.depth)?.with_resolution(self.resolution);
         ensure!(self.rows.len() == page.row_bytes() * self.height as usize, super::CUT_SHORT);
         sink.page(page)?;
         self.rows.chunks(page.row_bytes()).try_for_each(|row| sink.row(row))

@@ -140,7 +140,7 @@ fn image(text: &mut Text, reading: &Reading, sink: &mut dyn Sink) -> Result<()> 
         bits,
         channels,
         colour: channels > 2,
-        alpha: channels % 2 == 0,
+        alpha: (channels % 2 == 0).then_some(channels - 1),
         maxval,
         ..Layout::default()
     };

@@ -4,9 +4,10 @@ use std::io::{BufRead, Seek};
 
 use anyhow::{Result, anyhow, ensure};
 use png::{ColorType, Decoder, DecodingError, Info, InterlaceInfo};
+use skewbit_model::container::Unit;
 
 use super::canvas::{Canvas, Layout};
-use super::{CUT_SHORT, Reading, Sink};
+use super::{CUT_SHORT, Reading, Sink, stated_resolution};
 use crate::images::grow;
 
 fn explain(error: DecodingError) -> anyhow::Error {
@@ -22,7 +23,7 @@ fn layout(info: &Info) -> Result<Layout> {
     let (bits, channels) = (info.bit_depth as u32, info.color_type.samples());
     let transparent = info.trns.as_deref().unwrap_or_default();
     let mut layout = Layout { bits, channels, maxval: u16::MAX >> (16 - bits), ..Layout::default() };
-    (layout.colour, layout.alpha) = (channels > 2, channels % 2 == 0);
+    (layout.colour, layout.alpha) = (channels > 2, (channels % 2 == 0).then_some(channels - 1));
     if info.color_type == ColorType::Indexed {
         let alphas = transparent.iter().copied().chain(std::iter::repeat(255));
         let colours = info.palette.as_deref().unwrap_or_default().chunks_exact(3);
@@ -30,7 +31,7 @@ fn layout(info: &Info) -> Result<Layout> {
             colours.zip(alphas).map(|(rgb, alpha)| [rgb[0], rgb[1], rgb[2], alpha].map(u16::from)).collect();
         layout.maxval = 255;
         ensure!(!layout.palette.is_empty(), "damaged PNG: it has no palette");
-    } else if !transparent.is_empty() && !layout.alpha {
+    } else if !transparent.is_empty() && layout.alpha.is_none() {
         // The library has cut each sample to one byte, unless it has 16 bits.
         let key = Layout { bits: bits.max(8), channels, ..Layout::default() }.unpack(transparent, 1);
         layout.key = Some([0, 1, 2].map(|at| key[at % channels]));
@@ -51,6 +52,10 @@ pub fn read(source: impl BufRead + Seek, reading: &Reading, sink: &mut dyn Sink)
         .is_none_or(|animation| animation.num_frames == 1 && info.frame_control.is_some());
     ensure!(still, "an animated PNG is not read, since its other frames would be lost");
     let mut canvas = Canvas::new(width.into(), height.into(), layout(info)?, false, reading)?;
+    canvas.resolution = info.pixel_dims.and_then(|stated| {
+        let unit = if stated.unit == png::Unit::Meter { Unit::Metre } else { Unit::Relative };
+        stated_resolution((stated.xppu, 1), (stated.yppu, 1), unit)
+    });
     let (pixel_bits, row_bytes) = (info.bits_per_pixel() as u8, canvas.layout().row_bytes(width));
 
     // The passes are gathered first, so that memory is only taken for data that is there.

@@ -53,6 +53,16 @@ fn pack(page: Page, depth: Depth, row: &[u8], bits: usize) -> Result<Vec<u8>> {
     Ok(samples.chunks(8 / bits).map(byte).collect())
 }
 
+/// A fraction in its lowest terms. If they are still above `most`, it is a close one whose terms are not.
+fn lowest_terms(numerator: u64, denominator: u64, most: u32) -> (u32, u32) {
+    let (mut divisor, mut rest) = (numerator, denominator);
+    while rest != 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    let divisor = divisor * (numerator.max(denominator) / divisor).div_ceil(most.into());
+    ((numerator / divisor).max(1) as u32, (denominator / divisor).max(1) as u32)
+}
+
 /// The bits of a sample in PNG or TIFF, which have no maxval: white is always all ones.
 fn sample_bits(page: Page) -> Result<usize> {
     match page.depth() {
@@ -89,7 +99,7 @@ impl<W: Write> ImageWriter<W> {
     pub fn finish(mut self) -> Result<W> {
         self.end_page()?;
         if self.format == Format::Tiff {
-            self.sink.write_all(&self.tiff.into_file()?)?;
+            self.sink.write_all(&self.tiff.into_file())?;
         }
         Ok(self.sink)
     }

@@ -3,8 +3,38 @@
 use std::io::Write;
 
 use anyhow::Result;
-use png::{BitDepth, ColorType, Encoder};
-use skewbit_model::container::Page;
+use png::{BitDepth, ColorType, Encoder, PixelDimensions};
+use skewbit_model::container::{Page, Resolution, Unit};
+
+use super::lowest_terms;
+
+/// The largest number in a PNG file.
+const MOST: u32 = i32::MAX as u32;
+
+/// PNG counts whole pixels in a metre, so other units are rounded to that. Where that gives no number that
+/// PNG holds, the pixel's shape is kept alone.
+fn dimensions(resolution: Resolution) -> PixelDimensions {
+    let tenths_of_a_millimetre = match resolution.unit() {
+        Unit::Inch => Some(254),
+        Unit::Centimetre => Some(100),
+        Unit::Metre => Some(10_000),
+        _ => None,
+    };
+    let [x, y] =
+        [resolution.x(), resolution.y()].map(|(pixels, units)| (u64::from(pixels), u64::from(units)));
+    let in_a_metre = |(pixels, units): (u64, u64)| {
+        let length = units * tenths_of_a_millimetre?;
+        u32::try_from((pixels * 10_000 + length / 2) / length).ok().filter(|count| (1..=MOST).contains(count))
+    };
+    let ((xppu, yppu), unit) = match in_a_metre(x).zip(in_a_metre(y)) {
+        Some(counts) => (counts, png::Unit::Meter),
+        None if (x.1, y.1) == (1, 1) && x.0.max(y.0) <= u64::from(MOST) => {
+            ((x.0 as u32, y.0 as u32), png::Unit::Unspecified)
+        }
+        None => (lowest_terms(x.0 * y.1, y.0 * x.1, MOST), png::Unit::Unspecified),
+    };
+    PixelDimensions { xppu, yppu, unit }
+}
 
 /// With one bit a sample, `rows` has 1 for black.
 pub fn write(sink: impl Write, page: Page, bits: usize, mut rows: Vec<u8>) -> Result<()> {
@@ -14,6 +44,7 @@ pub fn write(sink: impl Write, page: Page, bits: usize, mut rows: Vec<u8>) -> Re
     let mut encoder = Encoder::new(sink, page.width(), page.height());
     encoder.set_color(ColorType::Grayscale);
     encoder.set_depth(BitDepth::from_u8(bits as u8).unwrap_or(BitDepth::One));
+    encoder.set_pixel_dims(page.resolution().map(dimensions));
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&rows)?;
     Ok(writer.finish()?)

@@ -1,0 +1,56 @@
+//! What was wrong with a page that could be read all the same.
+
+use std::fmt;
+
+/// The most rows that a repair names after its first.
+const NAMED_ROWS: usize = 8;
+
+/// All that was repaired in one page's rows, or in the list of pages. Pages and rows count from 1, in the
+/// order that the file stores them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repair {
+    pub page: usize,
+    /// The first fault, with its row if it has one.
+    fault: String,
+    /// The first few bad rows.
+    rows: Vec<u32>,
+    /// The number of all bad rows.
+    count: u32,
+}
+
+impl Repair {
+    pub(super) fn of_page(page: usize, fault: &str) -> Self {
+        Self { page, fault: format!(": {fault}"), rows: Vec::new(), count: 0 }
+    }
+
+    /// `fault` ends a sentence that starts with "the row".
+    pub(super) fn of_row(page: usize, row: u32, fault: &str) -> Self {
+        Self { page, fault: format!(", row {row}: the row {fault}"), rows: vec![row], count: 1 }
+    }
+
+    pub(super) fn add_row(&mut self, row: u32) {
+        self.count += 1;
+        if self.rows.len() <= NAMED_ROWS {
+            self.rows.push(row);
+        }
+    }
+
+    /// The place and the first fault alone.
+    pub(super) fn fault(&self) -> String {
+        format!("page {}{}", self.page, self.fault)
+    }
+}
+
+impl fmt::Display for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.fault())?;
+        let others: Vec<_> = self.rows.iter().skip(1).map(u32::to_string).collect();
+        match (self.count, self.count - self.rows.len() as u32) {
+            (0, _) => Ok(()),
+            (1, _) => write!(f, ", and was repaired"),
+            (2, _) => write!(f, ", and was repaired, as was row {}", others[0]),
+            (_, 0) => write!(f, ", and was repaired, as were rows {}", others.join(", ")),
+            (_, more) => write!(f, ", and was repaired, as were rows {} and {more} more", others.join(", ")),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! TIFF and BigTIFF: every page, read as libtiff reads it.
+
+mod chunk;
+mod describe;
+mod directory;
+mod page;
+
+use std::collections::HashSet;
+use std::io::{Read, Seek};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{Reading, Repair, Sink};
+use crate::images::tiff_tags as tag;
+use directory::File;
+
+/// The most bytes of a page's rows that may be made up, so that a header alone cannot ask for much memory.
+const MOST_REPAIRED_BYTES: usize = 32 << 20;
+
+/// The repairs of one page's rows.
+struct Log {
+    page: usize,
+    repair: Option<Repair>,
+    bytes: usize,
+}
+
+impl Log {
+    fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.bytes += bytes;
+        ensure!(self.bytes <= MOST_REPAIRED_BYTES, "damaged fax data: too much of the page is missing");
+        Ok(())
+    }
+
+    fn note_row(&mut self, row: u32, fault: &str) {
+        match &mut self.repair {
+            Some(repair) => repair.add_row(row),
+            None => self.repair = Some(Repair::of_row(self.page, row, fault)),
+        }
+    }
+}
+
+/// An image in the file's list.
+struct Listed {
+    offset: u64,
+    is_reduced: bool,
+    has_resolution: bool,
+}
+
+/// Names the page of an error, unless it is the first.
+fn on_page<T>(number: usize, result: Result<T>) -> Result<T> {
+    if number == 1 { result } else { result.with_context(|| format!("page {number}")) }
+}
+
+/// Lists the pages, and says what is wrong with the list's end if it is odd but loses none.
+fn list_pages(file: &mut File, mut offset: u64) -> Result<(Vec<Listed>, Option<&'static str>)> {
+    let (mut images, mut seen, mut pages) = (Vec::new(), HashSet::new(), 0);
+    let fault = loop {
+        if offset == 0 {
+            break None;
+        } else if !seen.insert(offset) {
+            break Some("the list of pages turns back here, and each was read once");
+        }
+        let mut directory = on_page(pages + 1, file.directory(offset))?;
+        if directory.next == Some(0) && !directory.has(tag::IMAGE_WIDTH) && !directory.has(tag::STRIP_OFFSETS)
+        {
+            break Some("a directory with no image follows, and was passed over");
+        }
+        let is_reduced = directory.is_reduced();
+        pages += usize::from(!is_reduced);
+        images.push(Listed { offset, is_reduced, has_resolution: directory.resolution().is_some() });
+        let Some(next) = directory.next else {
+            break Some("the file ends without saying whether a page follows");
+        };
+        offset = next;
+    };
+    // If every image is marked as a smaller copy, they are all that there is.
+    images.retain(|image| !image.is_reduced || pages == 0);
+    ensure!(!images.is_empty(), "unreadable TIFF: it has no image");
+    Ok((images, fault))
+}
+
+pub fn read(
+    mut source: impl Read + Seek,
+    reading: &Reading,
+    sink: &mut dyn Sink,
+    repairs: &mut Vec<Repair>,
+) -> Result<()> {
+    let mut report = |repair: Option<Repair>| match repair {
+        Some(repair) if reading.strict => bail!("{}; --strict refuses such a file", repair.fault()),
+        _ => {
+            repairs.extend(repair);
+            Ok(())
+        }
+    };
+    let (mut file, first) = File::open(&mut source)?;
+    let (pages, fault) = list_pages(&mut file, first)?;
+    if pages.iter().any(|page| page.has_resolution) {
+        sink.expect_resolution()?;
+    }
+    for (number, listed) in (1..).zip(&pages) {
+        let mut log = Log { page: number, repair: None, bytes: 0 };
+        let canvas =
+            file.directory(listed.offset).and_then(|mut own| page::read(&mut own, reading, &mut log));
+        let canvas = on_page(number, canvas)?;
+        report(log.repair)?;
+        on_page(number, canvas.finish(sink))?;
+    }
+    report(fault.map(|fault| Repair::of_page(pages.len(), fault)))
+}
