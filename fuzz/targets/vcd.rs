@@ -1,4 +1,4 @@
-//! Waveforms.
+//! Waveforms: VCD, FST and gzip.
 #![no_main]
 
 use skewbit_hdl::Design;

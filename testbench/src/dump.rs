@@ -129,7 +129,12 @@ impl<'a> Watch<'a> {
 ///
 /// `scope` names one core, by its whole path or the end of it; without it every core is checked. What comes
 /// before the first reset is ignored. A dump with no reset must start between images.
-pub fn check_vcd(source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
+pub fn check_vcd(mut source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
+    check(&mut source, cores, scope)
+}
+
+/// This is not generic, so that the readers are compiled once, in this crate.
+fn check(source: &mut dyn BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
     let start = |ports: &Ports| ports.found.iter().map(|found| Watch::new(cores.design(), found)).collect();
     let edge = |watches: &mut Vec<Watch>, ports: &Ports| {
         ports.edges.iter().for_each(|&core| watches[core].edge(&ports.found[core].sample, ports));
