@@ -15,7 +15,7 @@ use crate::ports::{Events, impl_core};
 use crate::stream::{Shell, Swizzle};
 use crate::{Inputs, Outputs, Probes};
 
-/// Makes a decision every clock, but for a failed flag, a shift above 7, or a stuffed carry.
+/// Makes a decision every clock, but for a failed flag or a shift above 7.
 #[derive(LogicBlock, Default)]
 pub struct Decoder<const W: usize> {
     pub clock: Input<Clock>,
@@ -121,18 +121,17 @@ impl<const W: usize> Logic for Decoder<W> {
         self.interval.skew.next = self.estimator.skew.val();
         self.interval.decide.next = self.decide.val();
         self.interval.bits.next = self.feed.bits.val();
-        self.interval.careful.next = self.feed.careful.val();
-        self.interval.pay.next = self.feed.pay.val();
-        self.interval.carry.next = self.feed.carry.val();
+        self.interval.bits_valid.next = self.feed.valid.val();
+        self.interval.carry_first.next = self.feed.carry_first.val();
+        self.interval.carry_within.next = self.feed.carry_within.val();
         self.feed.idle.next = self.shell.idle.val();
         self.feed.in_valid.next = self.shell.in_valid.val();
         self.feed.in_beat.next = self.shell.in_beat.val();
         self.shell.in_ready.next = self.feed.in_ready.val();
         self.feed.owed.next = self.interval.owed.val();
-        self.feed.decide.next = self.decide.val();
-        self.feed.lps.next = self.interval.lps.val();
-        self.feed.mps_bits.next = self.interval.mps_bits.val();
-        self.feed.lps_bits.next = self.interval.lps_bits.val();
+        self.feed.length.next = self.interval.length.val();
+        self.feed.takes_length.next = self.interval.takes_length.val();
+        self.feed.takes_one.next = self.interval.takes_one.val();
 
         self.assemble.idle.next = self.shell.idle.val();
         self.assemble.advance.next = self.word_moves.val();
@@ -148,7 +147,9 @@ impl<const W: usize> Logic for Decoder<W> {
         self.events.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
         self.events.forward_far.next =
             self.decide.val() && self.memories[0].forwards_far.val() && !self.memories[0].forwards_near.val();
-        self.events.carry.next = self.feed.carry.val();
+        self.events.carry.next = (self.interval.takes_one.val() && self.feed.carry_first.val())
+            || (self.interval.takes_length.val()
+                && (self.feed.carry_first.val() || self.feed.carry_within.val()));
         self.events.stuffing.next = self.feed.unstuffs.val();
         self.events.front_stall.next = self.context.decision.val().valid && !self.issue.takes.val();
         self.events.coder_stall.next = self.issue.decoding.val().valid && !self.feed.valid.val();

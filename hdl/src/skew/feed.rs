@@ -17,8 +17,8 @@ record! {
 /// Shows the next 7 code bits, and moves on by up to 7 a clock. As in `Unpacker`, the bytes move up a
 /// clock after the position has passed one.
 ///
-/// A stuffed 0 costs nothing. A stuffed 1 is rare: near one, the interval takes its bits singly, so that
-/// the carry is added at its exact place.
+/// A stuffed carry counts when the bit after it is taken. Any bits before it in the same shift are ones, so
+/// the carry clears them and lands on the code register's last bit. So no stuffed bit costs a clock.
 #[derive(LogicBlock, Default)]
 pub struct Feed {
     pub clock: Input<Clock>,
@@ -28,16 +28,17 @@ pub struct Feed {
     pub in_ready: Output,
 
     pub valid: Output,
+    /// With `carry_within`, those before the carry are shown cleared.
     pub bits: Output<U<7>>,
-    pub careful: Output,
+    /// A stuffed carry stands before the first bit.
+    pub carry_first: Output,
+    /// One stands between two of the first `length` bits.
+    pub carry_within: Output,
     /// These pair with `DecodingInterval`'s.
+    pub length: Input<U<3>>,
+    pub takes_length: Input,
+    pub takes_one: Input,
     pub owed: Input,
-    pub pay: Output,
-    pub carry: Output,
-    pub decide: Input,
-    pub lps: Input,
-    pub mps_bits: Input,
-    pub lps_bits: Input<U<3>>,
     /// No bit is owed and no byte has to move up, so `overrun` is up to date.
     pub settled: Output,
     /// More than 24 bits after the payload have been used.
@@ -57,13 +58,13 @@ pub struct Feed {
     passed: Wire,
     shift: Wire,
     offset: Wire<U<3>>,
-    first: Wire<U<8>>,
     following: Wire<Unit>,
     pair: Wire<U<15>>,
-    used: Wire<U<4>>,
-    /// `current` has a carry that is not yet added.
-    pending: Wire,
-    paying: Wire,
+    /// Where a shift by `length` ends.
+    reach: Wire<U<4>>,
+    /// The places of `bits` that come from the following byte.
+    beyond: Wire<U<15>>,
+    leading: Wire<Unit>,
 }
 
 impl Logic for Feed {
@@ -79,31 +80,32 @@ impl Logic for Feed {
         self.overrun.next =
             self.spares.q.val().get_bit(4) || (self.spares.q.val().get_bit(3) && self.position.q.val().any());
 
-        self.first.next = self.current.q.val().bits;
+        self.leading.next = self.current.q.val();
         self.following.next = self.second.q.val();
         self.offset.next =
             self.position.q.val().get_bits::<3>(0) + (self.passed.val() && self.second.q.val().stuffed);
         if self.passed.val() {
-            self.first.next = self.second.q.val().bits;
+            self.leading.next = self.second.q.val();
             self.following.next = self.third.q.val();
         }
         self.pair.next =
-            (self.first.val().get_bits::<15>(0) << 7) | self.following.val().bits.get_bits::<15>(1);
+            (self.leading.val().bits.get_bits::<15>(0) << 7) | self.following.val().bits.get_bits::<15>(1);
         if self.following.val().stuffed {
-            self.pair.next = (self.first.val().get_bits::<15>(0) << 7)
+            self.pair.next = (self.leading.val().bits.get_bits::<15>(0) << 7)
                 | (self.following.val().bits.get_bits::<15>(0) & 0x7f);
         }
         self.bits.next = (self.pair.val() << self.offset.val()).get_bits::<7>(8);
 
-        self.pending.next = self.current.q.val().stuffed && self.current.q.val().bits.get_bit(7);
-        self.careful.next = self.pending.val()
-            || (self.second.q.val().stuffed && self.second.q.val().bits.get_bit(7))
-            || (self.passed.val() && self.third.q.val().stuffed && self.third.q.val().bits.get_bit(7));
-        self.paying.next = self.owed.val() && !self.priming.q.val().get_bit(0) && !self.passed.val();
-        self.carry.next = self.paying.val() && self.pending.val();
-        self.pay.next = self.paying.val() && !self.pending.val();
-        if self.carry.val() {
-            self.current.d.next.stuffed = false;
+        self.reach.next = self.offset.val().get_bits::<4>(0) + self.length.val().get_bits::<4>(0);
+        self.carry_first.next =
+            self.leading.val().stuffed && self.leading.val().bits.get_bit(7) && self.offset.val() == 1;
+        self.carry_within.next = self.following.val().stuffed
+            && self.following.val().bits.get_bit(7)
+            && self.reach.val().get_bit(3)
+            && self.reach.val().get_bits::<3>(0).any();
+        self.beyond.next = 0x7f.into();
+        if self.carry_within.val() {
+            self.bits.next = self.bits.val() & (self.beyond.val() << self.offset.val()).get_bits::<7>(8);
         }
 
         if self.shift.val() {
@@ -114,15 +116,12 @@ impl Logic for Feed {
                 self.spares.d.next = (self.spares.q.val() << 1) | true;
             }
         }
-        self.used.next = self.offset.val().get_bits::<4>(0);
-        if self.pay.val() || (self.decide.val() && self.mps_bits.val()) {
-            self.used.next = self.offset.val().get_bits::<4>(0) + 1;
-        }
-        if self.decide.val() && self.lps.val() {
-            self.used.next = self.offset.val().get_bits::<4>(0) + self.lps_bits.val().get_bits::<4>(0);
-        }
-        if self.valid.val() {
-            self.position.d.next = self.used.val();
+        if self.takes_length.val() {
+            self.position.d.next = self.reach.val();
+        } else if self.takes_one.val() {
+            self.position.d.next = self.offset.val().get_bits::<4>(0) + 1;
+        } else if self.valid.val() {
+            self.position.d.next = self.offset.val().get_bits::<4>(0);
         }
 
         self.in_ready.next = !self.third_valid.q.val() || self.shift.val();

@@ -2,17 +2,11 @@
 
 use crate::kit::*;
 
-#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
-enum Phase {
-    Take,
-    Add,
-    Absorb,
-    Emit,
-    Done,
-}
-
-/// Takes `CodeWriter`'s entries and gives the payload, a byte in four clocks. That is twice what
-/// noise needs, and the queue before it evens out bursts.
+/// Takes `CodeWriter`'s entries and gives the payload, a byte a clock.
+///
+/// Each step sends the held byte with any carry added, and holds the next eight bits. After a byte of all
+/// ones it holds a stuffed bit and seven bits, so one more bit is left over. When eight are left over, a step
+/// takes those and no digit.
 #[derive(LogicBlock, Default)]
 pub struct Stuffer {
     pub clock: Input<Clock>,
@@ -27,102 +21,121 @@ pub struct Stuffer {
     pub carries: Output,
     pub stuffs: Output,
 
-    phase: Reg<Phase>,
     /// The entry's first digit has been taken.
     second: Reg,
+    /// The last entry has been used. It stays in the queue, and zeros follow its digit.
     ending: Reg,
+    done: Reg,
     /// The guard, once the first byte is in it.
     held: Reg<U<8>>,
     holding: Reg,
-    ones: Reg,
-    finished: Reg,
-    /// A carry on top, then `rest_bits` bits that are in no byte yet.
-    rest: Reg<U<16>>,
+    /// The `rest_bits` bits that are in no byte yet, from the top, with ones below them to pass a carry up.
+    rest: Reg<U<8>>,
     rest_bits: Reg<U<4>>,
-    addend: Reg<U<16>>,
-    digit: Wire<U<9>>,
-    absorbs: Wire,
-    left_bits: Wire<U<5>>,
+    /// While `ending`: the code's bits that are in no byte yet, less one, with a sign.
+    unsent: Reg<U<5>>,
+    /// This step takes the eight bits left over.
+    catches_up: Wire,
+    digit: Wire<U<8>>,
+    carry: Wire,
+    /// The carry passes the bits left over, and reaches the guard.
+    reaches: Wire,
+    /// The byte that leaves is all ones.
+    ones: Wire,
+    /// The places of `rest` that count.
+    counted: Wire<U<8>>,
+    rotated: Wire<U<8>>,
+    /// The next eight bits of the code, and those after them in the form of `rest`.
+    upcoming: Wire<U<8>>,
+    spilled: Wire<U<8>>,
+    closing: Wire,
+    remaining: Wire<U<5>>,
+    step: Wire,
 }
 
 impl Logic for Stuffer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, phase, second, ending, held, holding, ones, finished, rest, rest_bits, addend
-        );
-        self.byte.next = self.held.q.val();
-        self.last.next = self.finished.q.val();
-        self.out_valid.next =
-            self.phase.q.val() == Phase::Emit && (self.holding.q.val() || self.finished.q.val());
-        self.in_ready.next =
-            self.phase.q.val() == Phase::Take && (self.second.q.val() || !self.entry.val().get_bit(17));
-        self.carries.next = self.phase.q.val() == Phase::Absorb && self.rest.q.val().get_bit(15);
-        self.stuffs.next = self.out_valid.val() && self.ones.q.val();
-
-        self.digit.next = self.entry.val().get_bits::<9>(8);
-        if self.second.q.val() {
-            self.digit.next = self.entry.val().get_bits::<9>(0) & 0xff;
+        dff_setup!(self, clock, second, ending, done, held, holding, rest, rest_bits, unsent);
+        self.catches_up.next = self.rest_bits.q.val().get_bit(3);
+        self.digit.next = self.entry.val().get_bits::<8>(8);
+        if self.ending.q.val() {
+            self.digit.next = 0.into();
+        } else if self.second.q.val() {
+            self.digit.next = self.entry.val().get_bits::<8>(0);
         }
-        self.addend.d.next = self.digit.val().get_bits::<16>(0) << !self.rest_bits.q.val().get_bits::<3>(0);
-        self.absorbs.next = self.rest.q.val().get_bit(15) && !self.held.q.val().all();
-        self.left_bits.next = self.rest_bits.q.val().get_bits::<5>(0) + self.ones.q.val() - 8;
-        match self.phase.q.val() {
-            Phase::Take => {
-                if self.in_valid.val() {
-                    self.rest_bits.d.next = self.rest_bits.q.val() | 8;
-                    if self.entry.val().get_bit(18) {
-                        self.rest_bits.d.next = self.rest_bits.q.val() + self.entry.val().get_bits::<4>(0);
-                    }
-                    self.ending.d.next = self.entry.val().get_bit(18);
-                    self.second.d.next = !self.in_ready.val();
-                    self.phase.d.next = Phase::Add;
-                }
+        self.carry.next = self.entry.val().get_bit(16)
+            && !(self.second.q.val() || self.ending.q.val() || self.catches_up.val());
+        self.reaches.next = self.carry.val() && self.rest.q.val().all();
+        self.ones.next =
+            self.held.q.val().get_bits::<7>(1).all() && (self.held.q.val().get_bit(0) || self.reaches.val());
+        self.byte.next = self.held.q.val();
+        if self.reaches.val() && !self.held.q.val().all() {
+            self.byte.next = self.held.q.val() + 1;
+        }
+
+        self.counted.next = 0xff.into();
+        self.counted.next = !(self.counted.val() >> self.rest_bits.q.val());
+        self.rotated.next = ((self.digit.val().get_bits::<16>(0) << 8) | self.digit.val().get_bits::<16>(0))
+            .get_bits::<8>(self.rest_bits.q.val().get_bits::<3>(0).index());
+        self.upcoming.next = ((self.rest.q.val() + self.carry.val()) & self.counted.val())
+            | (self.rotated.val() & !self.counted.val());
+        self.spilled.next = self.rotated.val() | !self.counted.val();
+        if self.catches_up.val() {
+            self.spilled.next = 0xff.into();
+        }
+
+        self.closing.next = self.entry.val().get_bit(18) && !self.catches_up.val();
+        self.remaining.next = self.rest_bits.q.val().get_bits::<3>(0).get_bits::<5>(0)
+            + self.entry.val().get_bits::<4>(0).get_bits::<5>(0)
+            - 1;
+        self.last.next = self.entry.val().get_bit(18)
+            && !self.rest_bits.q.val().any()
+            && !self.entry.val().get_bits::<4>(0).any()
+            && !(self.reaches.val() && self.held.q.val().all());
+        if self.ending.q.val() {
+            self.remaining.next = self.unsent.q.val();
+            self.last.next = self.unsent.q.val().get_bit(4);
+        }
+
+        self.out_valid.next =
+            self.in_valid.val() && !self.done.q.val() && (self.holding.q.val() || self.last.val());
+        self.in_ready.next = self.out_ready.val()
+            && !self.catches_up.val()
+            && !self.entry.val().get_bit(18)
+            && (self.second.q.val() || !self.entry.val().get_bit(17));
+        self.step.next = self.in_valid.val() && self.out_ready.val();
+        self.carries.next = self.step.val() && self.reaches.val();
+        self.stuffs.next = self.step.val() && self.ones.val() && !self.done.q.val();
+
+        if self.step.val() {
+            self.holding.d.next = true;
+            self.done.d.next = self.done.q.val() || self.last.val();
+            self.ending.d.next = self.ending.q.val() || self.closing.val();
+            if !self.catches_up.val() {
+                self.second.d.next = self.entry.val().get_bit(17) && !self.second.q.val();
             }
-            Phase::Add => {
-                self.rest.d.next = self.rest.q.val() + self.addend.q.val();
-                self.phase.d.next = Phase::Absorb;
+            if self.ones.val() {
+                self.held.d.next = (self.upcoming.val() >> 1)
+                    .replace_bit(7, self.reaches.val() && self.held.q.val().get_bit(0));
+                self.rest.d.next = (self.spilled.val() >> 1).replace_bit(7, self.upcoming.val().get_bit(0));
+                self.rest_bits.d.next = (self.rest_bits.q.val() & 7) + 1;
+                self.unsent.d.next = self.remaining.val() - 7;
+            } else {
+                self.held.d.next = self.upcoming.val();
+                self.rest.d.next = self.spilled.val();
+                self.rest_bits.d.next = self.rest_bits.q.val() & 7;
+                self.unsent.d.next = self.remaining.val() - 8;
             }
-            Phase::Absorb => {
-                self.held.d.next = self.held.q.val() + self.absorbs.val();
-                self.ones.d.next = self.held.q.val().get_bits::<7>(1).all()
-                    && (self.held.q.val().get_bit(0) || self.rest.q.val().get_bit(15));
-                self.rest.d.next =
-                    self.rest.q.val().replace_bit(15, self.rest.q.val().get_bit(15) && !self.absorbs.val());
-                self.finished.d.next =
-                    !self.rest_bits.q.val().any() && (self.absorbs.val() || !self.rest.q.val().get_bit(15));
-                self.phase.d.next = Phase::Emit;
-            }
-            Phase::Emit => {
-                if self.out_ready.val() {
-                    self.holding.d.next = true;
-                    self.held.d.next = self.rest.q.val().get_bits::<8>(7);
-                    self.rest.d.next = self.rest.q.val().get_bits::<7>(0).get_bits::<16>(0) << 8;
-                    if self.ones.q.val() {
-                        self.held.d.next = self.rest.q.val().get_bits::<8>(8);
-                        self.rest.d.next = self.rest.q.val().get_bits::<8>(0).get_bits::<16>(0) << 7;
-                    }
-                    self.rest_bits.d.next = self.left_bits.val().get_bits::<4>(0);
-                    if self.left_bits.val().get_bit(4) {
-                        self.rest_bits.d.next = 0.into();
-                    }
-                    self.phase.d.next = Phase::Take;
-                    if self.finished.q.val() {
-                        self.phase.d.next = Phase::Done;
-                    } else if self.ending.q.val() || self.left_bits.val().get_bit(3) {
-                        self.phase.d.next = Phase::Absorb;
-                    }
-                }
-            }
-            Phase::Done => {}
         }
 
         if self.idle.val() {
-            self.phase.d.next = Phase::Take;
             self.second.d.next = false;
+            self.ending.d.next = false;
+            self.done.d.next = false;
             self.holding.d.next = false;
             self.held.d.next = 0.into();
-            self.rest.d.next = 0.into();
+            self.rest.d.next = 0xff.into();
             self.rest_bits.d.next = 0.into();
         }
     }

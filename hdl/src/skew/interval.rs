@@ -146,7 +146,7 @@ impl Logic for EncodingInterval {
 /// The interval with the decoder's code register. Decides within the clock.
 ///
 /// It shifts by at most 7 with a decision. The rest of a longer shift, like the 17 bits that first fill the
-/// register, is owed, and paid a bit a clock while decisions wait.
+/// register, is owed, and paid 7 bits a clock while decisions wait.
 #[derive(LogicBlock, Default)]
 pub struct DecodingInterval {
     pub clock: Input<Clock>,
@@ -159,14 +159,15 @@ pub struct DecodingInterval {
     pub owed: Output,
     /// The next payload bits, the first on top.
     pub bits: Input<U<7>>,
-    /// A stuffed carry is near, so every shift must be owed.
-    pub careful: Input,
-    /// Pays one bit, or adds the stuffed carry.
-    pub pay: Input,
-    pub carry: Input,
-    /// Bits used, if the decision is an MPS and if it is an LPS.
-    pub mps_bits: Output,
-    pub lps_bits: Output<U<3>>,
+    pub bits_valid: Input,
+    /// These pair with `Feed`'s.
+    pub carry_first: Input,
+    pub carry_within: Input,
+    /// The bits that an LPS or a payment takes, and whether one is made.
+    pub length: Output<U<3>>,
+    pub takes_length: Output,
+    /// An MPS takes a bit.
+    pub takes_one: Output,
     pub mantissa: Output<U<16>>,
     /// The code lies outside the interval.
     pub outside: Output,
@@ -176,12 +177,19 @@ pub struct DecodingInterval {
     unshifted: Reg<U<18>>,
     entering: Reg<U<7>>,
     shift: Reg<U<3>>,
+    /// The bits owed, less one.
     debt: Reg<U<5>>,
     in_debt: Reg,
-    /// C - A, which is ready as early as A * 2^-Q, so that C - A_mps is one addition away.
+    /// C less the interval's last point, which is ready as early as A * 2^-Q, so that C - A_mps is one addition away.
     gap: Wire<U<19>>,
+    /// C - A_mps, for the decision and for the register. Each has a place below its last bit for a carry.
+    beyond: Wire<U<20>>,
     excess: Wire<U<19>>,
-    lps_debt: Wire<U<4>>,
+    /// The bits that an LPS or the debt asks for.
+    wanted: Wire<U<5>>,
+    too_many: Wire,
+    pays: Wire,
+    carries: Wire,
     code: Wire<U<18>>,
     limits: Lookup<4, 16>,
     divide: Divide,
@@ -207,44 +215,59 @@ impl Logic for DecodingInterval {
             | self.entering.q.val().get_bits::<25>(0))
             << self.shift.q.val())
         .get_bits::<18>(7);
-        self.gap.next = self.code.val().get_bits::<19>(0) + !self.divide.top.val().get_bits::<19>(0);
-        self.outside.next = !self.gap.val().get_bit(18);
-        self.excess.next = self.gap.val() - !self.divide.above.val().get_bits::<19>(0);
-        self.lps.next = !self.excess.val().get_bit(18);
+        self.gap.next = self.code.val().get_bits::<19>(0) - self.divide.top.val().get_bits::<19>(0);
+        self.outside.next = !self.gap.val().get_bit(18) && self.gap.val().get_bits::<18>(0).any();
+        // The decision does not wait for `normal`. Where the MPS's part loses its last bit, it reaches 2^16,
+        // so a code that high is rounded up to an odd number instead.
+        self.beyond.next = ((self.gap.val().get_bits::<20>(0) << 1) | true)
+            + (((self.size.q.val() >> self.skew.val()).get_bits::<20>(0) << 1)
+                | (self.code.val().get_bit(16) && !self.code.val().get_bit(0)));
+        self.lps.next = !self.beyond.val().get_bit(19);
 
-        self.mps_bits.next = !self.divide.normal.val() && !self.careful.val();
-        self.lps_bits.next = self.skew.val().get_bits::<3>(0) + 1;
-        self.lps_debt.next = 0.into();
-        if self.careful.val() {
-            self.lps_bits.next = 0.into();
-            self.lps_debt.next = self.skew.val() + 1;
-        } else if self.skew.val() > 6 {
-            self.lps_bits.next = 7.into();
-            self.lps_debt.next = self.skew.val() - 6;
+        self.wanted.next = self.skew.val().get_bits::<5>(0);
+        if self.in_debt.q.val() {
+            self.wanted.next = self.debt.q.val();
         }
+        self.wanted.next = self.wanted.val() + 1;
+        self.too_many.next = self.wanted.val().get_bits::<2>(3).any();
+        self.length.next = self.wanted.val().get_bits::<3>(0);
+        if self.too_many.val() {
+            self.length.next = 7.into();
+        }
+        self.pays.next = self.in_debt.q.val() && self.bits_valid.val();
+        self.takes_length.next = self.pays.val() || (self.decide.val() && self.lps.val());
+        self.takes_one.next = self.decide.val() && !self.divide.normal.val();
+        self.carries.next = self.carry_first.val() || self.carry_within.val();
 
-        self.entering.d.next = self.bits.val();
-        self.unshifted.d.next = self.code.val() + self.carry.val();
-        self.shift.d.next = (self.pay.val() || (self.decide.val() && self.mps_bits.val())).into();
+        self.excess.next = ((self.gap.val() << 1) | true)
+            + ((self.divide.above.val().get_bits::<19>(0) << 1) | self.carries.val());
+        self.unshifted.d.next = self.code.val()
+            + ((self.pays.val() && self.carries.val()) || (self.takes_one.val() && self.carry_first.val()));
         if self.decide.val() && self.lps.val() {
-            self.unshifted.d.next = self.excess.val().get_bits::<18>(0);
-            self.shift.d.next = self.lps_bits.val();
-            self.debt.d.next = self.lps_debt.val().get_bits::<5>(0);
-            self.in_debt.d.next = self.careful.val() || self.skew.val() > 6;
+            self.unshifted.d.next = self.excess.val().get_bits::<18>(1);
         } else if self.decide.val() {
             self.size.d.next = self.divide.mps_size.val();
-            self.debt.d.next = 1.into();
-            self.in_debt.d.next = self.careful.val() && !self.divide.normal.val();
-        } else if self.pay.val() {
-            self.debt.d.next = self.debt.q.val() - 1;
-            self.in_debt.d.next = self.debt.q.val() != 1;
+        }
+        if self.pays.val() || !self.in_debt.q.val() {
+            // Seven bits are paid and one is taken off, from at most 17.
+            self.debt.d.next = (self.wanted.val() & 7).replace_bit(3, self.wanted.val().get_bit(4));
+        }
+        if self.takes_length.val() {
+            self.entering.d.next = self.bits.val();
+            self.shift.d.next = self.length.val();
+            self.in_debt.d.next = self.too_many.val();
+        } else {
+            // A single bit stops short of the carry that has cleared it.
+            self.entering.d.next =
+                self.bits.val().replace_bit(6, self.bits.val().get_bit(6) || self.carry_within.val());
+            self.shift.d.next = self.takes_one.val().into();
         }
 
         if self.idle.val() {
             self.size.d.next = 0xfffe.into();
             self.unshifted.d.next = 0.into();
             self.shift.d.next = 0.into();
-            self.debt.d.next = 17.into();
+            self.debt.d.next = 16.into();
             self.in_debt.d.next = true;
         }
     }

@@ -1,41 +1,35 @@
-// A carry never passes the guard: whatever digits arrive, no sum overflows, the guard never wraps round, and
-// a byte leaves with a carry pending only if it is all ones, so that the stuffed bit after it takes the carry.
+// A carry never passes the guard. Whatever digits arrive, each step keeps the code's value: the byte that leaves,
+// the new guard and the bits left over add up to the old guard, the old bits, the carry and the digit.
 module proof (input clk, input idle, input in_valid, input [18:0] entry, input out_ready);
-    localparam TAKE = 0, ADD = 1, ABSORB = 2, EMIT = 3;
-    wire [2:0] phase;
-    wire [15:0] rest, addend;
-    wire [7:0] held;
+    wire [7:0] held, rest, digit, out;
     wire [3:0] rest_bits;
-    wire ones, ending;
+    wire carry;
     stuffer dut (
-        .clk, .io_idle(idle), .io_in_valid(in_valid), .io_entry(entry), .io_out_ready(out_ready),
-        .io_phase_q(phase), .io_rest_q(rest), .io_addend_q(addend), .io_held_q(held), .io_ones_q(ones),
-        .io_rest_bits_q(rest_bits), .io_ending_q(ending)
+        .clk, .io_idle(idle), .io_in_valid(in_valid), .io_entry(entry), .io_out_ready(out_ready), .io_byte(out),
+        .io_held_q(held), .io_rest_q(rest), .io_rest_bits_q(rest_bits), .io_digit(digit), .io_carry(carry)
     );
 
-    reg was_idle = 0, absorbed = 0;
-    reg [7:0] held_before;
+    wire [24:0] kept = {17'b0, held} << rest_bits | rest >> 8 - rest_bits;
+    reg was_idle = 0, stepped = 0, carried;
+    reg [24:0] value;
+    reg [7:0] sent, held_before;
     always @(posedge clk) begin
         was_idle <= was_idle || idle;
-        absorbed <= phase == ABSORB && !idle;
-        held_before <= held;
+        stepped <= was_idle && !idle && in_valid && out_ready;
+        value <= rest_bits == 8 ? kept : (kept + carry) << 8 | digit;
+        {sent, held_before, carried} <= {out, held, carry};
     end
 
-    wire [16:0] sum = rest + addend;
+    // After a byte of all ones, the guard's top bit has the weight of that byte's last.
+    wire [24:0] leaving = {17'b0, sent} << rest_bits + (&sent ? 7 : 8);
     always @* begin
-        assume (was_idle || !absorbed);
+        assume (was_idle || !stepped);
         if (was_idle) begin
-            assert (phase != TAKE || (!rest[15] && rest_bits < 8));
-            // Until the last digit, nothing lies below the bits that count.
-            assert ((phase != TAKE && ending) || phase > EMIT || (rest & (16'h7fff >> rest_bits)) == 0);
-            assert (ending || phase == TAKE || phase > EMIT || rest_bits >= 8);
-            assert (ending || phase != ADD || (addend & (16'h7fff >> rest_bits)) == 0);
-            assert (phase != ADD || !sum[16]);
-            assert (!absorbed || held >= held_before);
-            assert (phase != EMIT || (ones == &held && (ones || !rest[15])));
+            assert (rest_bits <= 8 && &(rest | ~(8'hff >> rest_bits)));
+            assert (!stepped || value == leaving + kept);
             // The guard absorbs a carry, and a full guard leaves one to the stuffed bit.
-            cover (absorbed && held_before != 0 && held > held_before);
-            cover (phase == EMIT && ones && rest[15]);
+            cover (stepped && held_before != 0 && sent > held_before);
+            cover (stepped && carried && &held_before && held[7]);
         end
     end
 endmodule

@@ -1,7 +1,7 @@
 // In both cores the mantissa of A keeps its top bit, whatever is decided with whichever Q.
 module proof (
     input clk, input idle, input valid, input [3:0] skew, input lps, input last,
-    input [6:0] bits, input careful, input pay, input carry
+    input [6:0] bits, input bits_valid, input carry_first, input carry_within
 );
     wire [15:0] encoding, decoding;
     encoding_interval encoder (
@@ -9,8 +9,8 @@ module proof (
         .io_mantissa(encoding)
     );
     decoding_interval decoder (
-        .clk, .io_idle(idle), .io_decide(valid), .io_skew(skew), .io_bits(bits), .io_careful(careful),
-        .io_pay(pay), .io_carry(carry), .io_mantissa(decoding)
+        .clk, .io_idle(idle), .io_decide(valid), .io_skew(skew), .io_bits(bits), .io_bits_valid(bits_valid),
+        .io_carry_first(carry_first), .io_carry_within(carry_within), .io_mantissa(decoding)
     );
 
     reg was_idle = 0, ended = 0;

@@ -137,7 +137,7 @@ fn the_interval_stays_normalised() {
     let decoding = module(
         DecodingInterval::new(),
         "decoding_interval",
-        "idle decide skew:4 bits:7 careful pay carry",
+        "idle decide skew:4 bits:7 bits_valid carry_first carry_within",
         "mantissa:16",
     );
     Proof {
@@ -170,13 +170,13 @@ fn a_digit_brings_at_most_one_carry() {
 
 #[test]
 fn a_carry_never_passes_the_guard() {
-    let outputs = "phase.q:3 rest.q:16 addend.q:16 held.q:8 ones.q rest_bits.q:4 ending.q";
+    let outputs = "byte:8 held.q:8 rest.q:8 rest_bits.q:4 digit:8 carry";
     Proof {
         blocks: module(Stuffer::default(), "stuffer", "idle in_valid entry:19 out_ready", outputs),
         properties: include_str!("../proofs/guard.sv"),
         method: ("prove", 4),
-        reach: 12,
-        fault: ["core_absorbs", "&core_held", "core_rest[15]"],
+        reach: 5,
+        fault: ["core_reaches", "&core_held", "1'b0"],
         bits: 0,
     }
     .check();
