@@ -4,7 +4,7 @@ use super::Beat;
 use crate::kit::*;
 
 /// Shows `W` bits of a packet from the byte of the next bit, with zeros after its end, and moves on by up to
-/// `W` bits a clock.
+/// `W` bits a clock. The first byte that `keep` leaves out ends the packet, even before its last beat.
 ///
 /// `length` comes late from a parser's tables. So a position that passes the current beat is just stored, and
 /// the beats move up one clock later.
@@ -47,6 +47,8 @@ pub struct Unpacker<const W: usize> {
     above: Wire<U<W>>,
     kept: Wire<U<W>>,
     kept_bits: Wire<U<8>>,
+    /// No byte so far is left out.
+    whole: Wire,
     byte: Fixed<U<W>>,
 }
 
@@ -102,9 +104,13 @@ impl<const W: usize> Logic for Unpacker<W> {
 
         self.kept.next = 0.into();
         self.kept_bits.next = 0.into();
+        self.whole.next = !self.ended.q.val();
         for i in 0..(W / 8) {
-            if !self.ended.q.val() && (self.in_beat.val().keep.get_bit(i) || !self.in_beat.val().last) {
+            if !self.ended.q.val() && self.in_beat.val().keep.get_bit(i) {
                 self.kept.next = self.kept.val() | (self.in_beat.val().data & (self.byte.val() << (8 * i)));
+            }
+            self.whole.next = self.whole.val() && self.in_beat.val().keep.get_bit(i);
+            if self.whole.val() {
                 self.kept_bits.next = (8 * i + 8).into();
             }
         }
@@ -113,7 +119,8 @@ impl<const W: usize> Logic for Unpacker<W> {
             self.third.d.next = self.kept.val();
             self.third_bits.d.next = self.kept_bits.val();
             self.third_valid.d.next = self.in_valid.val() || self.ended.q.val();
-            self.ended.d.next = self.ended.q.val() || (self.in_valid.val() && self.in_beat.val().last);
+            self.ended.d.next =
+                self.ended.q.val() || (self.in_valid.val() && (self.in_beat.val().last || !self.whole.val()));
         }
 
         if self.idle.val() {
