@@ -48,7 +48,9 @@ int skewbit_fit_table(const skewbit_coder *coder, const uint8_t *raster, uint32_
 int skewbit_encode(const skewbit_coder *coder, const uint8_t *table, const uint8_t *raster, uint32_t width,
                    uint32_t height, uint8_t *payload, size_t capacity, size_t *length);
 
-/* The raster is written only on success. A payload has no checksum, so not all damage is found. */
+/* The raster is written only on success. A payload has no checksum, so not all damage is found.
+ * Give the payload's exact length, or pad it with zeros: a skew decoder reads on into what follows, and any
+ * other bytes there, such as the 0xFF of erased flash, can change the last pixels with no error. */
 int skewbit_decode(const skewbit_coder *coder, const uint8_t *table, const uint8_t *payload, size_t length,
                    uint32_t width, uint32_t height, uint8_t *raster, size_t capacity);
 

@@ -20,6 +20,7 @@
 // A circuit's public fields are its ports. They are commented where the name does not say it all.
 #![allow(missing_docs)]
 
+mod bounds;
 mod design;
 mod kit;
 mod ports;
@@ -27,6 +28,7 @@ mod skew;
 mod stream;
 mod transition;
 
+pub use bounds::{Bounds, Limit};
 pub use design::{Design, Role, Unsupported};
 #[doc(hidden)]
 pub use kit::U;

@@ -38,6 +38,8 @@ pub mod skew;
 pub mod trace;
 pub mod train;
 pub mod transition;
+#[doc(hidden)]
+pub mod worst;
 
 pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride};
 pub use coder::{Coder, Payload};

@@ -1,4 +1,4 @@
-"""Measures skewbit beside its peers, and prints the tables of docs/performance.md."""
+"""Measures skewbit beside its peers, and prints the tables of docs/performance.md and of the datasheets."""
 
 import argparse
 import json
@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import measure
@@ -13,12 +14,19 @@ import report
 
 ROOT = Path(__file__).resolve().parents[2]
 PARTS = {
-    "size": (measure.size, report.size),
-    "software": (measure.software, report.software),
-    "cycles": (measure.cycles, report.cycles),
-    "ecp5": (measure.ecp5, report.ecp5),
-    "devices": (measure.devices, report.devices),
+    part.__name__: part
+    for part in [measure.size, measure.software, measure.cycles, measure.bounds, measure.ecp5, measure.devices]
 }
+
+
+def tables(results: measure.Data) -> Iterator[tuple[str, str, str]]:
+    """Each measured part's page, name and text."""
+    for render in [report.size, report.software, report.cycles, report.ecp5, report.devices]:
+        if render.__name__ in results:
+            yield "performance", render.__name__, render(results)
+    if "bounds" in results:
+        for family in dict.fromkeys(measure.FAMILIES.values()):
+            yield family, "bounds", report.bounds(results, family)
 
 
 def main() -> None:
@@ -41,12 +49,12 @@ def main() -> None:
         bench.prepare()
         for part in arguments.only:
             print(f"measuring {part}", file=sys.stderr)
-            (store / f"{part}.json").write_text(json.dumps(PARTS[part][0](bench)))
+            (store / f"{part}.json").write_text(json.dumps(PARTS[part](bench)))
 
     results = {path.stem: json.loads(path.read_text()) for path in store.glob("*.json")}
-    page = ROOT / "docs/performance.md"
-    for part, text in ((part, render(results)) for part, (_, render) in PARTS.items() if part in results):
-        print(f"## {part}\n\n{text}\n")
+    for name, part, text in tables(results):
+        print(f"## {name}: {part}\n\n{text}\n")
+        page = ROOT / f"docs/{name}.md"
         if arguments.write:
             before, _, after = re.split(f"<!-- /?{part} -->", page.read_text())
             page.write_text(f"{before}<!-- {part} -->\n{text}\n<!-- /{part} -->{after}")

@@ -3,7 +3,6 @@
 import itertools
 import json
 import random
-import re
 import shlex
 import statistics
 import subprocess
@@ -11,8 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-PRESETS = ["skew", "skew-small", "skew-max", "paper", "transition", "transition-64"]
-PAGE_PIXELS = 1728 * 2376
+# Each preset's datasheet.
+FAMILIES = dict.fromkeys(["skew", "skew-small", "skew-max", "paper"], "skew")
+FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
+PRESETS = list(FAMILIES)
+FAX_WIDTH = 1728
+PAGE_PIXELS = FAX_WIDTH * 2376
 Data = dict[str, Any]
 
 
@@ -34,16 +37,13 @@ class Bench:
         return json.loads(self.run(line + " --json"))
 
     def prepare(self) -> None:
-        """The CCITT pages, alone and as one tall page, and two hard megapixels."""
+        """The CCITT pages, alone and as one tall page, and a megapixel of noise."""
         self.run(
             "mkdir ccitt; for n in 1 2 3 4 5 6 7 8; do "
             "jbgtopbm /usr/share/jbigkit-testdata/ccitt$n.jbg | pamtopnm > ccitt/$n.pbm; done; "
             "pamcat -tb ccitt/*.pbm > all.pbm"
         )
-        header = b"P4\n1024 1024\n"
-        (self.folder / "noise.pbm").write_bytes(header + random.Random(1).randbytes(128 * 1024))
-        # Every second block can be skipped and has a speck: the most failed flags that an image can have.
-        (self.folder / "specks.pbm").write_bytes(header + (b"\x08\0" * 64 + b"\0\x08" * 64) * 512)
+        (self.folder / "noise.pbm").write_bytes(b"P4\n1024 1024\n" + random.Random(1).randbytes(128 * 1024))
 
 
 def size(bench: Bench) -> Data:
@@ -114,21 +114,25 @@ def software(bench: Bench) -> Data:
 
 
 def cycles(bench: Bench) -> Data:
-    """Pixels a clock in Verilator, with every clock checked against the model."""
+    """Pixels a clock on the CCITT pages in Verilator, with every clock checked against the model."""
     results: Data = {}
     for preset in PRESETS:
-        runs = bench.json(f"skewbit sim ccitt/*.pbm noise.pbm specks.pbm --simulator verilator --preset {preset}")
-        bench.run(f"skewbit generate --preset {preset} --out rtl")
-        for core in ["encoder", "decoder"]:
-            own = [run for run in runs if run["core"] == core]
-            header = (bench.folder / f"rtl/skewbit_{core}.v").read_text()
-            results[f"{preset} {core}"] = {
-                "ccitt": 8 * PAGE_PIXELS / sum(run["cycles"] for run in own[:8]),
-                "hard": min(run["pixels"] / run["cycles"] for run in own[8:]),
-                "wait": max(run["longest_wait"] for run in own),
-                "latency": int(re.findall(r"Latency: (\d+)", header)[0]),
-                "gap": int(re.findall(r"Gap: \D*(\d+)", header)[0]),
-            }
+        runs = bench.json(f"skewbit sim ccitt/*.pbm --simulator verilator --preset {preset}")
+        for core in dict.fromkeys(run["core"] for run in runs):
+            results[f"{preset} {core}"] = 8 * PAGE_PIXELS / sum(run["cycles"] for run in runs if run["core"] == core)
+    return results
+
+
+def bounds(bench: Bench) -> Data:
+    """Each core's bounds, the worst that a search in Verilator finds, and the FIFO at each bound's highest rate."""
+    results: Data = {}
+    for preset in PRESETS:
+        line = f"skewbit bounds --preset {preset}"
+        for index, core in enumerate(bench.json(f"{line} --search 300 --simulator verilator")):
+            for limit in (limit for limit in core["clocks"] if limit["burst"] is not None):
+                limit["rate"] = int(1000 * FAX_WIDTH / (FAX_WIDTH * limit["per_pixel"] + limit["per_row"])) / 1000
+                limit["fifo"] = bench.json(f"{line} --width {FAX_WIDTH} --rate {limit['rate']}")[index]["fifo_beats"]
+            results[f"{preset} {core['core']}"] = core
     return results
 
 

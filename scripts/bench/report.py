@@ -1,11 +1,12 @@
 """Measurements as Markdown tables and a plot."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
 from matplotlib import rcParams
 from matplotlib.figure import Figure
-from measure import PAGE_PIXELS, PRESETS, Data
+from measure import FAMILIES, PAGE_PIXELS, PRESETS, Data
 
 
 def table(header: list[str], text_columns: int, rows: Iterable[list[str]]) -> str:
@@ -36,13 +37,47 @@ def software(results: Data) -> str:
 
 
 def cycles(results: Data) -> str:
-    rows = (
-        [*map(label, name.split()), f"{run['ccitt']:.3f}", f"{run['hard']:.3f}"]
-        + [f"{run[key]:,}" for key in ["latency", "gap", "wait"]]
-        for name, run in results["cycles"].items()
-    )
-    return table(
-        ["preset", "core", "pixels a clock, CCITT", "on hard images", "latency", "gap", "longest wait"], 2, rows
+    rates = results["cycles"]
+    cores = ["encoder", "decoder"]
+    rows = ([label(p), *(f"{rates[f'{p} {c}']:.3f}" if f"{p} {c}" in rates else "" for c in cores)] for p in PRESETS)
+    return table(["pixels a clock", *cores], 1, rows)
+
+
+def above(value: float, places: int = 0) -> str:
+    """A bound, rounded so that it still holds."""
+    return f"{math.ceil(round(value * 10**places, 6)) / 10**places:,.{places}f}"
+
+
+def bounds(results: Data, family: str) -> str:
+    """A datasheet's worst cases: the terms for clocks and for bytes, and then a megapixel beside the search's."""
+    cores = [
+        (*map(label, name.split()), core)
+        for name, core in results["bounds"].items()
+        if FAMILIES[name.split()[0]] == family
+    ]
+
+    def terms(limit: Data) -> list[str]:
+        return [above(limit["per_pixel"], 5), above(limit["per_row"], 2), above(limit["per_image"])]
+
+    def fifo(limit: Data) -> list[str]:
+        return [above(limit["burst"]), f"{limit['rate']:.3f}", f"{limit['fifo']:,}"] if "fifo" in limit else [""] * 3
+
+    def megapixel(core: Data) -> list[str]:
+        found, pixels = core["found"], core["width"] * core["height"]
+        rates = (f"{1000 * pixels // source['image_clocks'] / 1000:.3f}" for source in (core, found))
+        pairs = (f"{core[key]:,} ({found[key]:,})" for key in ["payload_bytes", "pause_clocks"])
+        return [f"{core['ready_clocks']:,}", f"{found['latency']}", "{} ({})".format(*rates), *pairs]
+
+    each = ["a pixel", "a row", "an image"]
+    clocks = ([preset, role, *terms(limit), *fifo(limit)] for preset, role, core in cores for limit in core["clocks"])
+    sizes = ([preset, *terms(limit)] for preset, role, core in cores if role == "encoder" for limit in core["bytes"])
+    titles = ["reset to ready", "latency", "fewest pixels a clock", "most payload bytes", "longest pause"]
+    return "\n\n".join(
+        [
+            table(["1024 × 1024", "core", *titles], 2, ([p, role, *megapixel(core)] for p, role, core in cores)),
+            table(["most clocks", "core", *each, "a burst", "steady pixels a clock", "FIFO beats"], 2, clocks),
+            table(["most bytes", *each], 1, sizes),
+        ]
     )
 
 
@@ -56,7 +91,7 @@ AREA = ["MHz", "LUTs", "flip-flops", "block RAMs", "DSPs"]
 
 
 def megapixels(results: Data, core: str) -> float:
-    return float(results["cycles"][core]["ccitt"] * results["ecp5"][core]["fmax_mhz"])
+    return float(results["cycles"][core] * results["ecp5"][core]["fmax_mhz"])
 
 
 def ecp5(results: Data) -> str:

@@ -12,7 +12,7 @@ fn meaning(port: &str, role: Role) -> &'static str {
     let data = ["pixels: PBM bytes, the first in the lowest lane; each row starts a beat", "payload bytes"];
     match port {
         "clk" => "the one clock",
-        "rst" => "synchronous reset, active high; one clock is enough",
+        "rst" => "synchronous reset, active high, for one clock or more",
         "cfg_width" => "pixels in a row, read with an image's first beat",
         "cfg_height" => "rows, read with an image's first beat",
         "s_axis_tdata" => data[input],
@@ -76,7 +76,7 @@ pub fn header(cores: &Cores, role: Role, module: &str) -> String {
     let _ = write!(
         text,
         "\nLatency: {} clocks from the only input beat of a one-pixel image to its last output beat.\n\
-         Gap: s_axis_tready is low for {} clocks after an image's last output beat.\n\
+         Gap: s_axis_tready is low for {} clocks after an image's last output beat, and one fewer after reset.\n\
          Memory: {}.\n",
         design.latency(role),
         design.gap_clocks(),

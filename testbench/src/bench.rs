@@ -11,6 +11,7 @@ use crate::check::{Coverage, Monitor, Source};
 use crate::sample::{Sample, Signal};
 use crate::simulator::{Backend, Compiled};
 use crate::waveform::WaveWriter;
+use crate::worst::Timing;
 use crate::{Failure, Packet, Result, Simulator, Stalls};
 
 /// How to run.
@@ -39,6 +40,7 @@ pub struct Outcome {
     /// runs of one stimulus in one program have the same if they agree at the ports on every clock.
     pub fingerprint: u64,
     pub(crate) coverage: Coverage,
+    pub(crate) timing: Timing,
 }
 
 /// A core that is ready to run any number of times, from any thread.
@@ -96,7 +98,24 @@ impl Bench {
         self.packets(&images.iter().map(packet).collect::<Result<Vec<_>>>()?, run)
     }
 
+    pub(crate) fn cores(&self) -> &Cores {
+        &self.cores
+    }
+
+    pub(crate) fn role(&self) -> Role {
+        self.role
+    }
+
     pub(crate) fn packets(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
+        self.simulate(packets, run, None)
+    }
+
+    /// The same, and notes when each pixel beat passes.
+    pub(crate) fn timed(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
+        self.simulate(packets, run, Some(Timing::default()))
+    }
+
+    fn simulate(&self, packets: &[Packet], run: Run, mut timing: Option<Timing>) -> Result<Outcome> {
         let design = self.cores.design();
         let first_cycle = design.gap_clocks().saturating_sub(8) as u64;
         let mut wave =
@@ -116,6 +135,11 @@ impl Bench {
             wave.iter_mut().try_for_each(|wave| wave.write(sample))?;
             if std::mem::replace(&mut shown, visible(sample)) != shown {
                 (monitor.tally.cycle, shown).hash(&mut hasher);
+            }
+            if let Some(timing) = timing.as_mut().filter(|_| !sample.high(Signal::Reset)) {
+                let taken = sample.high(Signal::InValid) && sample.high(Signal::InReady);
+                let given = sample.high(Signal::OutValid) && sample.high(Signal::OutReady);
+                timing.note(monitor.tally.cycle, self.role, taken, given);
             }
             failure = monitor.check(sample).err();
             if failure.is_none() && monitor.tally.cycle - monitor.tally.last_transfer > patience {
@@ -151,6 +175,7 @@ impl Bench {
             failure: failure.map(|failure| *failure),
             fingerprint: hasher.finish(),
             coverage: monitor.tally.coverage,
+            timing: timing.unwrap_or_default(),
         })
     }
 }

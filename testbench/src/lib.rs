@@ -22,6 +22,7 @@
 //! - [`check_vcd`]: the same checks on a waveform from anywhere.
 //! - [`vectors`]: golden vectors with a plain-Verilog bench.
 //! - [`regress`]: random cases, shrinking and coverage.
+//! - [`worst`]: a search for images that break a core's bounds.
 
 mod bench;
 mod check;
@@ -34,6 +35,7 @@ mod script;
 mod simulator;
 pub mod vectors;
 mod waveform;
+pub mod worst;
 
 pub use bench::{Bench, Outcome, Run};
 pub use check::Failure;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use skewbit_hdl::{Design, Role};
-use skewbit_model::skew::Table;
-use skewbit_model::{Bitmap, Decoder, Encoder, stride};
+use skewbit_model::patterns::Random;
+use skewbit_model::skew::{Prediction, Skew, Table};
+use skewbit_model::{Bitmap, Decoder, Encoder, Payload, stride};
 
 use crate::{Error, Result};
 
@@ -21,15 +22,30 @@ pub struct Beat {
 pub struct Stream {
     pub bytes: Vec<u8>,
     pub lanes: usize,
+    /// A byte before which a beat ends early, as between two segments of a DMA.
+    pub split: Option<usize>,
 }
 
 impl Stream {
+    pub fn new(bytes: Vec<u8>, lanes: usize) -> Self {
+        Self { bytes, lanes, split: None }
+    }
+
+    fn segments(&self) -> (&[u8], &[u8]) {
+        self.bytes.split_at(self.split.unwrap_or(self.bytes.len()))
+    }
+
     pub fn len(&self) -> usize {
-        self.bytes.len().div_ceil(self.lanes)
+        let (first, second) = self.segments();
+        first.len().div_ceil(self.lanes) + second.len().div_ceil(self.lanes)
     }
 
     pub fn beat(&self, index: usize) -> Option<Beat> {
-        let (bytes, mut data) = (self.bytes.chunks(self.lanes).nth(index)?, [0; 16]);
+        let ((first, second), mut data) = (self.segments(), [0; 16]);
+        let bytes = match index.checked_sub(first.len().div_ceil(self.lanes)) {
+            None => first.chunks(self.lanes).nth(index)?,
+            Some(index) => second.chunks(self.lanes).nth(index)?,
+        };
         data[..bytes.len()].copy_from_slice(bytes);
         let keep = ((1_u32 << bytes.len()) - 1) as u16;
         Some(Beat { data: u128::from_le_bytes(data), keep, last: index + 1 == self.len() })
@@ -45,8 +61,16 @@ impl Stream {
             bytes.extend_from_slice(row);
             bytes.resize(bytes.len().next_multiple_of(lanes), 0);
         }
-        Self { bytes, lanes }
+        Self::new(bytes, lanes)
     }
+}
+
+/// A static table that suits no image.
+pub fn random_table(entries: usize, seed: u64) -> Table {
+    let mut random = Random(seed);
+    let entry =
+        |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).expect("1 to 15") };
+    Table::new((0..entries).map(entry).collect()).expect("a power of two")
 }
 
 /// One image's input to a core, good or bad.
@@ -59,6 +83,8 @@ pub struct Packet {
     /// What a static core holds.
     pub table: Option<Table>,
     pub(crate) stream: Stream,
+    /// The image that the packet is promised to stand for. Without one, the model's reading is the judge.
+    pub(crate) original: Option<Arc<Bitmap>>,
     /// Stops after so many beats, waits so many clocks, and resets the core.
     pub(crate) reset: Option<(usize, u32)>,
 }
@@ -80,12 +106,12 @@ impl Packet {
         }
         let stream = match role {
             Role::Encoder => Stream::pixels(design, image.rows()),
-            Role::Decoder => Stream {
-                bytes: design.coder().encode_with(image, table.clone())?.bytes,
-                lanes: design.payload_bits() / 8,
-            },
+            Role::Decoder => Stream::new(
+                design.coder().encode_with(image, table.clone())?.bytes,
+                design.payload_bits() / 8,
+            ),
         };
-        Ok(Self { width, height, table, stream, reset: None })
+        Ok(Self { width, height, table, stream, original: Some(Arc::new(image.clone())), reset: None })
     }
 
     pub(crate) fn expected(&self, design: &Design, role: Role) -> Result<Expected> {
@@ -103,11 +129,24 @@ impl Packet {
             let mut encoder = Encoder::new(coder, self.width, table)?;
             let rows = self.stream.bytes.chunks(padded).map(|row| &row[..stride]);
             rows.clone().try_for_each(|row| encoder.write_row(row))?;
-            let payload = Stream { bytes: encoder.finish(), lanes: design.payload_bits() / 8 };
+            let payload = Payload { bytes: encoder.finish(), table: self.table.clone() };
+            if let Some(original) = &self.original
+                && coder.decode(&payload, original.width(), original.height())? != **original
+            {
+                return Err(Error::Input("the model's payload does not decode to the image".into()));
+            }
+            let payload = Stream::new(payload.bytes, design.payload_bits() / 8);
             return Ok(Expected::Exactly(payload, image(rows.flatten().copied().collect()).map(Arc::new)));
         }
         if self.height == 0 {
             return Ok(Expected::Untrusted(None));
+        }
+        if let Some(original) = &self.original {
+            return Ok(Expected::Exactly(Stream::pixels(design, original.rows()), Some(original.clone())));
+        }
+        let untrusted = Expected::Untrusted(Some(self.height as usize * padded / (design.pixel_bits() / 8)));
+        if self.stream.split.is_some() {
+            return Ok(untrusted);
         }
         let (mut decoder, mut source) =
             (Decoder::new(coder, self.width, table)?, self.stream.bytes.as_slice());
@@ -115,7 +154,7 @@ impl Packet {
         let read = (0..self.height)
             .try_for_each(|_| decoder.read_row(&mut source, &mut row).map(|()| raster.extend(&row)));
         if read.and_then(|()| decoder.finish()).is_err() {
-            return Ok(Expected::Untrusted(Some(self.height as usize * padded / (design.pixel_bits() / 8))));
+            return Ok(untrusted);
         }
         let pixels = Stream::pixels(design, raster.chunks(stride));
         // The trace is the encoder's, so it holds only for a payload that the encoder would write.

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod bounds;
 mod check_vcd;
 mod compare;
 mod compress;
@@ -49,6 +50,11 @@ pub enum Command {
     /// Measure both cores' speed and area with Yosys and nextpnr
     #[command(after_help = "Example:\n  skewbit synth --preset skew-small --target ice40-hx8k")]
     Synth(synth::Args),
+    /// Give both cores' worst cases: clocks, payload size and FIFO depth. It can also search for bad images
+    #[command(
+        after_help = "Example:\n  skewbit bounds --preset skew-small --width 1728 --height 2376 --rate 0.9"
+    )]
+    Bounds(bounds::Args),
     /// Compare the presets and the textbook codes on your images
     #[command(after_help = "Example:\n  skewbit compare pages/*.tif --plot sizes.svg")]
     Compare(compare::Args),
@@ -73,6 +79,7 @@ impl Command {
             Self::CheckVcd(args) => check_vcd::run(&args),
             Self::Regress(args) => regress::run(&args),
             Self::Synth(args) => synth::run(&args),
+            Self::Bounds(args) => bounds::run(&args),
             Self::Compare(args) => compare::run(&args),
             Self::Train(args) => train::run(&args),
             Self::Completions { shell } => {

@@ -22,6 +22,8 @@ mod shares;
 #[doc(hidden)]
 pub mod skip;
 mod span;
+#[doc(hidden)]
+pub mod steer;
 mod stretch;
 mod table;
 mod template;

@@ -6,7 +6,8 @@ use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Coder, Payload};
 
-use super::designs::{self, random_table};
+use super::designs;
+use crate::packet::random_table;
 use crate::{Error, Packet, Result, Stalls};
 
 /// What is wrong with an image's packet.
@@ -23,6 +24,8 @@ pub(super) enum Fault {
     CutPayload,
     FlippedBit,
     SurplusBytes,
+    SurplusZeros,
+    PartialBeat,
 }
 
 impl Fault {
@@ -30,9 +33,18 @@ impl Fault {
         use Fault::*;
         match role {
             Role::Encoder => &[Reset, ZeroWidth, TooWide, MisplacedLast, DirtyPadding],
-            Role::Decoder => {
-                &[Reset, ZeroWidth, TooWide, ZeroHeight, Garbage, CutPayload, FlippedBit, SurplusBytes]
-            }
+            Role::Decoder => &[
+                Reset,
+                ZeroWidth,
+                TooWide,
+                ZeroHeight,
+                Garbage,
+                CutPayload,
+                FlippedBit,
+                SurplusBytes,
+                SurplusZeros,
+                PartialBeat,
+            ],
         }
     }
 }
@@ -109,12 +121,10 @@ impl Recipe {
 
     fn packet(&self, design: &Design, role: Role) -> Result<Packet> {
         let (coder, width, height) = (design.coder(), self.width.into(), self.height.into());
-        let table = match (coder, self.table_seed) {
-            (Coder::Skew(config), Some(seed)) if config.is_static() => {
-                Some(random_table(config.template(), seed))
-            }
-            _ => None,
-        };
+        let table = self
+            .table_seed
+            .filter(|_| coder.is_static())
+            .map(|seed| random_table(coder.table_entries(), seed));
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
         let chains = pattern
             .is_none()
@@ -128,6 +138,13 @@ impl Recipe {
             (Random(!self.seed), packet.stream.len() as u32, packet.stream.lanes);
         let bytes = &mut packet.stream.bytes;
         let length = bytes.len() as u32;
+        let keeps_the_image = match self.fault {
+            None | Some(Fault::Reset | Fault::DirtyPadding | Fault::SurplusZeros) => true,
+            Some(Fault::SurplusBytes) => !coder.reads_past_payload(),
+            Some(Fault::PartialBeat) => lanes == 1 || length == 1,
+            Some(_) => false,
+        };
+        packet.original.take_if(|_| !keeps_the_image);
         match self.fault {
             None => {}
             Some(Fault::Reset) => packet.reset = Some((1 + random.below(beats) as usize, random.below(120))),
@@ -151,6 +168,13 @@ impl Recipe {
             }
             Some(Fault::FlippedBit) => bytes[random.below(length) as usize] ^= 1 << random.below(8),
             Some(Fault::SurplusBytes) => bytes.extend((0..1 + random.below(90)).map(|_| random.bits() as u8)),
+            Some(Fault::SurplusZeros) => bytes.extend((0..1 + random.below(90)).map(|_| 0)),
+            // A beat of one byte, or a payload of one, cannot be split.
+            Some(Fault::PartialBeat) if keeps_the_image => {}
+            Some(Fault::PartialBeat) => {
+                let place = 1 + random.below(length - 1) as usize;
+                packet.stream.split = Some(place - usize::from(place.is_multiple_of(lanes)));
+            }
         }
         Ok(packet)
     }

@@ -2,20 +2,14 @@
 
 use skewbit_hdl::{Design, Role};
 use skewbit_model::patterns::Random;
-use skewbit_model::skew::{self, Model, Prediction, Skew, Table, Template};
+use skewbit_model::skew::{self, Model, Template};
 use skewbit_model::{Coder, Preset, transition};
 
 use crate::Result;
+use crate::packet::random_table;
 
 /// Each core costs a compilation, so this many cases in a row share the presets and six custom designs.
 const CASES_PER_SET: u64 = 2400;
-
-pub fn random_table(template: &Template, seed: u64) -> Table {
-    let mut random = Random(seed);
-    let entry =
-        |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).expect("1 to 15") };
-    Table::new((0..template.contexts()).map(entry).collect()).expect("a power of two")
-}
 
 fn random_skew(random: &mut Random, skips: bool, model: u64) -> Result<skew::Config> {
     let count = if skips { 10 + random.below(3) } else { random.below(13) } as usize;
@@ -32,7 +26,7 @@ fn random_skew(random: &mut Random, skips: bool, model: u64) -> Result<skew::Con
     let template = Template::new(&taps)?;
     let model = match model % 4 {
         0 if count > 1 => Model::Inheriting(1 + random.below(count as u32 - 1)),
-        1 => Model::Primed(random_table(&template, random.bits())),
+        1 => Model::Primed(random_table(template.contexts(), random.bits())),
         2 => Model::Static,
         _ => Model::Adaptive,
     };

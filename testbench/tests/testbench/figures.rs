@@ -4,7 +4,7 @@ use std::process::Command;
 
 use skewbit_hdl::Role;
 use skewbit_model::patterns::Pattern;
-use skewbit_model::{Bitmap, Preset, compare, container};
+use skewbit_model::{Bitmap, Payload, Preset, compare, container};
 use skewbit_testbench::{Bench, Run, Simulator};
 
 use crate::cores;
@@ -47,6 +47,17 @@ fn the_ccitt_pages_get_no_larger() {
 }
 
 #[test]
+fn the_steady_presets_are_steady_on_any_image() {
+    for role in Role::BOTH {
+        for preset in [Preset::SkewSmall, Preset::Paper] {
+            let clocks = cores(preset).design().bounds(role).image_clocks(1024, 1024);
+            assert!(f64::from(1 << 20) / clocks as f64 >= 0.95, "{preset} {role}: {clocks}");
+        }
+        assert!(cores(Preset::Skew).design().bounds(role).fifo_beats(1728, 0.85).is_some(), "{role}");
+    }
+}
+
+#[test]
 fn the_cores_get_no_slower() {
     let pages = ccitt();
     // Every second block is skippable and has a speck, in a different place in each row: the most failed flags.
@@ -67,6 +78,10 @@ fn the_cores_get_no_slower() {
     for (&preset, most) in Preset::ALL.iter().zip(most_cycles) {
         // At a pixel a clock, all eight pages are left to the benchmark.
         let pages = &pages[..if matches!(preset, Preset::SkewSmall | Preset::Paper) { 1 } else { 8 }];
+        // Its payload is full of stuffed carries.
+        let coder = preset.coder();
+        let chains = Payload { bytes: [0x35, 0, 0].repeat(1 << 20), table: coder.fit(&hard[1]) };
+        let chains = coder.reads_past_payload().then(|| coder.decode(&chains, 1024, 1024).unwrap());
         for (role, most) in Role::BOTH.into_iter().zip(most) {
             let bench = Bench::new(&cores(preset), role, Simulator::Verilator).unwrap();
             let cycles = |image: &Bitmap| {
@@ -76,7 +91,7 @@ fn the_cores_get_no_slower() {
             };
             let total: u64 = pages.iter().map(cycles).sum();
             assert!(total <= most, "{preset} {role}: {total} cycles");
-            for (index, image) in hard.iter().enumerate() {
+            for (index, image) in hard.iter().chain(&chains).enumerate() {
                 let rate = image.pixels() as f64 / cycles(image) as f64;
                 assert!(
                     rate >= worst_rate(preset),

@@ -5,6 +5,7 @@ use skewbit_model::patterns::Pattern;
 use skewbit_model::{Bitmap, Preset};
 use skewbit_testbench::regress::{self, Plan};
 use skewbit_testbench::vectors::corner_cases;
+use skewbit_testbench::worst::{self, Search};
 use skewbit_testbench::{Bench, Simulator};
 
 use crate::{cores, stalled};
@@ -14,7 +15,8 @@ fn corners(preset: Preset) -> Vec<Bitmap> {
 }
 
 /// The corner cases back to back in Verilator, from random power-up values. Then two images in all three
-/// simulators, where Icarus starts from X: they must agree at the ports on every clock.
+/// simulators, where Icarus starts from X: they must agree at the ports on every clock. Last, a short search
+/// for an image that breaks a bound.
 fn check_verilog(preset: Preset) {
     let pair = [Pattern::Tiles.draw(150, 9, 1).unwrap(), Pattern::Noise.draw(33, 5, 2).unwrap()];
     let few = &pair[..if preset == Preset::SkewMax { 1 } else { 2 }];
@@ -40,6 +42,14 @@ fn check_verilog(preset: Preset) {
                 "{role} in {simulator}"
             );
         }
+        let design = cores(preset).design().clone();
+        let mut search = Search::default();
+        (search.tries, search.size) = (40, (1030, 40));
+        let found = worst::search(&benches[1], &design.bounds(role), &search, &|| ()).unwrap();
+        assert_eq!(found.broken, [""; 0]);
+        // A pixel that a static table all but knows gives no code bit, and saves a clock.
+        let saved = design.latency(role) as u64 - found.latency;
+        assert!(saved <= design.coder().is_static().into(), "{role}: latency {}", found.latency);
         assert_ne!(benches[1].images(few, stalled(0.4, 8)).unwrap().fingerprint, outcomes[0].fingerprint);
     }
 }
@@ -96,6 +106,22 @@ fn a_full_regression_run_passes_and_hits_every_bin() {
         summary.results.iter().filter_map(|result| Some((result.number, result.failure.as_ref()?))).collect();
     assert_eq!((failures, summary.missed()), (vec![], vec![]));
     assert!(summary.full && summary.passed() && summary.results.len() == 2000);
+}
+
+/// The release's claims, none of which held: no wait after reset, a clock a pixel, and the raw size and 10%.
+#[test]
+fn the_search_breaks_false_bounds() {
+    let (cores, mut search) = (cores(Preset::SkewSmall), Search::default());
+    (search.tries, search.size) = (10, (1024, 400));
+    let mut bounds = cores.design().bounds(Role::Decoder);
+    (bounds.ready_clocks, bounds.clocks[1].burst) = (0, Some(0.0));
+    (bounds.clocks[1].per_pixel, bounds.clocks[1].per_image) = (1.0, 1046.0);
+    (bounds.bytes[1].per_pixel, bounds.bytes[1].per_image) = (1.1 / 8.0, 2.0);
+    let bench = Bench::new(&cores, Role::Decoder, Simulator::Verilator).unwrap();
+    let broken = worst::search(&bench, &bounds, &search, &|| ()).unwrap().broken.join("\n");
+    for bound in ["from reset", "an image's clocks", "a burst's clocks", "the payload's bytes"] {
+        assert!(broken.contains(bound), "{bound}: {broken}");
+    }
 }
 
 #[test]

@@ -1,0 +1,182 @@
+//! The most that any image can cost a skew coder, in code bits or in a core's clocks.
+//!
+//! A single decision can cost 15 bits, but an adaptive context pays for such a surprise beforehand: its level
+//! rises only when the dither threshold reaches it, and the thresholds are a fixed sequence in which high ones
+//! are rare. So give each threshold a *price*, and each state a *credit*: the most by which the decisions
+//! from that state on can cost more than their prices. Whatever the image, some decisions then cost at most
+//! their prices plus the credits of all contexts at the start.
+
+use crate::Coder;
+use crate::skew::estimator::*;
+use crate::skew::{Config, Model, Skew};
+
+/// A bound on the cost of decisions: `rate` for each, and a constant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Budget {
+    /// The cost of each decision in the long run.
+    pub rate: f64,
+    /// The constant for decisions from an image's start.
+    pub start: f64,
+    /// The constant for any stretch of decisions. `None` if the bound holds only for whole images.
+    pub burst: Option<f64>,
+}
+
+/// What a decision costs, by Q and by whether it is an LPS.
+pub type Cost = fn(u32, bool) -> f64;
+
+/// Code bits at the full precision. Rounding takes at most 2^-15 of the interval from the MPS's part.
+pub fn code_bits(skew: u32, lps: bool) -> f64 {
+    if lps { skew.into() } else { -(1.0 - 0.5_f64.powi(skew as i32) - 0.5_f64.powi(15)).log2() }
+}
+
+const LEVELS: usize = TOP_LEVEL as usize + 1;
+/// The bounds are made tightest for an image of so many decisions.
+const TYPICAL: f64 = (1 << 20) as f64;
+
+fn skew_of(level: usize) -> u32 {
+    1 + level.min(LEVELS - 1) as u32 / 16
+}
+
+/// A state without its MPS, which no cost depends on, is its confidence times `LEVELS` plus its level.
+fn after_lps(state: usize) -> usize {
+    let (level, fall) = (state % LEVELS, usize::from(FALL[state / LEVELS]));
+    usize::from(AFTER_FALL[state / LEVELS]) * LEVELS
+        + level.checked_sub(fall).unwrap_or_else(|| (fall - level - 1) / 2)
+}
+
+fn after_rise(state: usize) -> usize {
+    let level = state % LEVELS + usize::from(RISE[state / LEVELS]);
+    usize::from(AFTER_RISE[state / LEVELS]) * LEVELS + level.min(LEVELS - 1)
+}
+
+/// The states of an adaptive coder's contexts.
+struct Machine {
+    /// So many contexts start in one of these states.
+    starts: Vec<(usize, Vec<usize>)>,
+    reachable: Vec<usize>,
+    /// The threshold of each decision in one period of the dither counter.
+    thresholds: Vec<u8>,
+}
+
+impl Machine {
+    fn new(config: &Config) -> Self {
+        let (contexts, fresh) = (config.template().contexts(), vec![usize::from(START_LEVEL)]);
+        let at = |confidence: u16, level: usize| usize::from(confidence) * LEVELS + level;
+        let starts = match config.model() {
+            Model::Inheriting(taps) => {
+                vec![
+                    (1 << taps, fresh),
+                    (contexts, (0..LEVELS).map(|l| at(INHERITED_CONFIDENCE, l)).collect()),
+                ]
+            }
+            Model::Primed(table) => (1..=15)
+                .map(|skew| {
+                    let count = table.entries().iter().filter(|entry| entry.skew.get() == skew).count();
+                    (count, vec![at(PRIMED_CONFIDENCE, 16 * skew as usize - 8)])
+                })
+                .collect(),
+            _ => vec![(contexts, fresh)],
+        };
+        let mut seen = vec![false; 16 * LEVELS];
+        let mut open: Vec<_> = starts.iter().flat_map(|(_, states)| states.clone()).collect();
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut seen[state], true) {
+                open.extend([after_lps(state), after_rise(state)]);
+            }
+        }
+        let thresholds = (0..=u16::MAX).map(|turn| threshold(turn.wrapping_mul(DITHER_STEP)) as u8).collect();
+        Self { starts, reachable: (0..seen.len()).filter(|&state| seen[state]).collect(), thresholds }
+    }
+
+    /// Each state's credit, as the longest path from it. `None` if some cycle costs more than its prices.
+    fn credits(&self, cost: Cost, prices: &[f64]) -> Option<Vec<f64>> {
+        let mut credits = vec![0.0; 16 * LEVELS];
+        for _ in 0..LEVELS {
+            let mut settled = true;
+            for &state in self.reachable.iter().chain(self.reachable.iter().rev()) {
+                // An LPS can come at the cheapest threshold, but a rise needs one that reaches the level.
+                let (level, skew) = (state % LEVELS, skew_of(state % LEVELS));
+                let falling = cost(skew, true) - prices[0] + credits[after_lps(state)];
+                let best = falling.max(cost(skew, false) - prices[level] + credits[after_rise(state)]);
+                if best > credits[state] + 1e-9 {
+                    (credits[state], settled) = (best, false);
+                }
+            }
+            if settled {
+                return Some(credits);
+            }
+        }
+        None
+    }
+
+    /// The bound under these prices, which rise with the threshold from the cost of the dearest MPS.
+    fn budget(&self, cost: Cost, prices: &[f64]) -> Option<Budget> {
+        let credits = self.credits(cost, prices)?;
+        let most = |states: &[usize]| states.iter().map(|&state| credits[state]).fold(0.0, f64::max);
+        let each = self.thresholds.iter().map(|&threshold| prices[usize::from(threshold)]);
+        let rate = each.clone().sum::<f64>() / self.thresholds.len() as f64;
+        let (_, lowest, highest) = each.fold((0.0, 0.0_f64, 0.0_f64), |(sum, lowest, highest), price| {
+            (sum + price - rate, lowest.min(sum), highest.max(sum))
+        });
+        let (swing, contexts) = (highest - lowest, self.starts.iter().map(|start| start.0).sum::<usize>());
+        let start: f64 = self.starts.iter().map(|(count, states)| *count as f64 * most(states)).sum();
+        Some(Budget {
+            rate,
+            start: start + swing,
+            burst: Some(contexts as f64 * most(&self.reachable) + swing),
+        })
+    }
+
+    /// Any prices give a true bound. These charge a rise for the surprises that it allows later: a few for a
+    /// confident context, and from the level `bold` up, the many of a new context's long steps.
+    fn best(&self, cost: Cost) -> Option<Budget> {
+        let mut budgets = Vec::new();
+        for (above, reach) in [(0.0, 6), (0.0, 12), (0.25, 6), (0.25, 12), (0.5, 12)] {
+            let base = cost(1, false) + above;
+            for bold in (16..=256).step_by(16) {
+                let price = |highest: &mut f64, level: usize| {
+                    let surprises = if level < bold { 0.8 } else { 3.0 };
+                    let later = surprises * (cost(skew_of(level + reach), true) - base).max(0.0);
+                    *highest = highest.max(cost(skew_of(level), false) + later);
+                    Some(*highest)
+                };
+                budgets.extend(self.budget(cost, &(0..256).scan(base, price).collect::<Vec<_>>()));
+            }
+        }
+        let total = |budget: &Budget| budget.rate * TYPICAL + budget.start;
+        budgets.into_iter().min_by(|a, b| total(a).total_cmp(&total(b)))
+    }
+}
+
+/// An image's own table gives a context a high Q only if few of its decisions are an LPS.
+fn own_table(cost: Cost) -> Budget {
+    // The limits of the paper's Table 1 are multiples of this share.
+    const WHOLE: u64 = 100_000;
+    let mean = |rare| {
+        let (skew, share) = (Skew::from_frequency(rare, WHOLE).get(), rare as f64 / WHOLE as f64);
+        share * cost(skew, true) + (1.0 - share) * cost(skew, false)
+    };
+    Budget { rate: (0..=WHOLE / 2).map(mean).fold(0.0, f64::max), start: 0.0, burst: None }
+}
+
+/// Bounds that each hold. The first has every decision the greatest surprise, so it holds for any table. A
+/// static coder's second holds only with the image's own table.
+pub fn budgets(config: &Config, cost: Cost) -> Vec<Budget> {
+    let tighter = match config.model() {
+        Model::Adaptive | Model::Inheriting(_) | Model::Primed(_) => Machine::new(config).best(cost),
+        Model::Static => Some(own_table(cost)),
+        Model::Bank(_) | Model::Counts => None,
+    };
+    [Budget { rate: cost(15, true), start: 0.0, burst: Some(0.0) }].into_iter().chain(tighter).collect()
+}
+
+impl Coder {
+    /// Whether a decoder reads on into the bytes after a payload. Such a payload may be followed by zeros
+    /// only; any other may be followed by anything.
+    pub fn reads_past_payload(&self) -> bool {
+        match self {
+            Self::Skew(_) => true,
+            Self::Transition(_) => false,
+        }
+    }
+}
