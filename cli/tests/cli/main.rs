@@ -8,6 +8,7 @@ mod formats;
 mod hardware;
 mod outputs;
 mod package;
+mod promises;
 
 use std::fs;
 use std::path::{Path, PathBuf};
