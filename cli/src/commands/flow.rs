@@ -67,6 +67,9 @@ fn excerpt(image: &Bitmap) -> Result<Bitmap> {
 
 fn compress(coder: &Coder, pictures: &[Picture]) -> Result<Vec<u8>> {
     let mut writer = Writer::new(Vec::new(), coder, Options::default())?;
+    if pictures.iter().any(|picture| picture.page().resolution().is_some()) {
+        writer.expect_resolution()?;
+    }
     for picture in pictures {
         writer.start_page(picture.page())?;
         picture.rows().try_for_each(|row| writer.write_row(&row))?;
