@@ -23,6 +23,24 @@ pub struct Payload {
 }
 
 impl Coder {
+    /// The name of the coder's family, as in a configuration file.
+    #[doc(hidden)]
+    pub fn family(&self) -> &'static str {
+        match self {
+            Self::Skew(_) => "skew",
+            Self::Transition(_) => "transition",
+        }
+    }
+
+    /// The names of the values in each [`Step`](crate::trace::Step) of this coder. The first two are x and y.
+    #[doc(hidden)]
+    pub fn trace_columns(&self) -> &'static [&'static str] {
+        match self {
+            Self::Skew(_) => &["x", "y", "blocks", "context", "m", "Q", "A", "bit"],
+            Self::Transition(_) => &["x", "y", "raw", "S", "NUM"],
+        }
+    }
+
     /// Whether this coder needs a [`Table`] beside each payload.
     pub fn is_static(&self) -> bool {
         matches!(self, Self::Skew(config) if config.is_static())

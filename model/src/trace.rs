@@ -45,6 +45,23 @@ pub enum Step {
     },
 }
 
+impl Step {
+    /// The value that [`Coder::trace_columns`] names at `index`. Panics if there is no such column.
+    #[doc(hidden)]
+    #[inline]
+    pub fn column(&self, index: usize) -> u64 {
+        match *self {
+            Self::Decision { x, y, blocks, context, prediction, interval, bit } => {
+                let Prediction { mps, skew } = prediction;
+                [x, y, blocks, context, mps.into(), skew.get(), interval, bit.into()][index].into()
+            }
+            Self::Word { x, y, raw, transitions, rank } => {
+                [x.into(), y.into(), raw.into(), transitions.into(), rank][index]
+            }
+        }
+    }
+}
+
 /// Codes an image with the reference model, and shows each step to `observe`.
 pub fn encode(
     coder: &Coder,
