@@ -1,0 +1,1 @@
+//! Image files: Netpbm, PNG, BMP, TIFF and `.skb`.
