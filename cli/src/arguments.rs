@@ -5,16 +5,17 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
 use skewbit_hdl::Design;
+use skewbit_image::stream::{self, Sink, WithResolution};
+use skewbit_image::{Cause, ReadOptions, Repair};
 use skewbit_model::container::{Resolution, Unit};
 use skewbit_model::planes::Transform;
 use skewbit_model::{Bitmap, Coder, Picture, Preset};
 use skewbit_synth::Cores;
 
-use crate::images::{self, Reading, Repair, Sink, WithResolution};
 use crate::terminal::{name, say};
 
 /// A parser for one of a library's named choices.
@@ -196,22 +197,27 @@ pub struct Plane {
 impl ImageArgs {
     /// Streams a file's pages into `sink`, and warns of what had to be repaired.
     pub fn read(&self, path: &Path, sink: &mut dyn Sink) -> Result<()> {
-        let transform = match self.planes {
+        let mut options = ReadOptions::default();
+        options.transform = match self.planes {
             Planes::Gray => Transform::Gray,
             Planes::Binary => Transform::Binary,
             Planes::Difference => Transform::Difference,
         };
-        let reading = Reading {
-            threshold: self.threshold,
-            transform,
-            raster: self.width.map(|width| (width, self.height)),
-            strict: self.strict,
-        };
+        (options.threshold, options.strict) = (self.threshold, self.strict);
+        options.raster = self.width.map(|width| (width, self.height));
         let read = match (path != "-" && path.is_file()).then(|| File::open(path).ok()).flatten() {
-            Some(file) => images::read(BufReader::with_capacity(1 << 16, file), &reading, sink),
-            None => open(path).and_then(|pipe| images::read_pipe(pipe, &reading, sink)),
+            Some(file) => stream::read(BufReader::with_capacity(1 << 16, file), &options, sink),
+            None => stream::read_pipe(open(path).with_context(|| name(path))?, &options, sink),
         };
-        read.map(|repairs| warn(path, &repairs)).with_context(|| name(path))
+        read.map(|repairs| warn(path, &repairs)).map_err(|error| {
+            let advice = match error.cause() {
+                Cause::UnknownFormat => " (for a raster with no header, give --width)",
+                Cause::NeedsThreshold(_) => "; give --threshold to make it black and white",
+                Cause::NeedsRepair(_) => "; --strict refuses such a file",
+                _ => "",
+            };
+            anyhow!("{}: {error}{advice}", name(path))
+        })
     }
 
     /// The same, with `dpi` in place of the file's resolution if it is given.
@@ -229,7 +235,7 @@ impl ImageArgs {
     pub fn pictures_at(&self, path: &Path, dpi: Option<Dpi>) -> Result<Vec<Picture>> {
         let mut pages = Vec::new();
         self.read_at(path, dpi, &mut pages)?;
-        Ok(pages.into_iter().map(|(page, rows)| Picture::from_rows(page, &rows)).collect::<Result<_, _>>()?)
+        Ok(stream::pictures(pages)?)
     }
 
     /// Every plane of some files, checked against the cores' width.

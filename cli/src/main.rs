@@ -2,7 +2,7 @@
 
 mod arguments;
 mod commands;
-mod images;
+mod failure;
 mod output;
 mod plot;
 mod terminal;
@@ -42,8 +42,7 @@ fn main() -> ExitCode {
     let result = run(cli);
     output::clean_up();
     let Err(error) = result else { return ExitCode::SUCCESS };
-    // A failed write passes through libraries that would blame the input, so it is reported from its source.
-    match output::failure() {
+    match failure::FAILED_WRITE.get() {
         Some((std::io::ErrorKind::BrokenPipe, _)) if !is_check => return ExitCode::SUCCESS,
         Some((_, message)) => terminal::say(format_args!("error: {message}")),
         None => terminal::say(format_args!("error: {error:#}")),

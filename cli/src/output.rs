@@ -1,25 +1,26 @@
 //! Output that appears whole or not at all. It is written under a temporary name beside its place, and
 //! renamed at the end. An error or a signal removes whatever is unfinished.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
+use skewbit_image::stream::{self, Pending};
 
+use crate::failure::blame;
 use crate::terminal::name;
 
 /// What to remove unless it has been renamed or filled by the end.
-#[derive(Default)]
 struct Unfinished {
     temporary: Vec<PathBuf>,
     /// Folders that we made, outermost first. They go only if they are empty.
     folders: Vec<PathBuf>,
 }
 
+/// This is global because a signal may come at any time, on a thread that must find it.
 static UNFINISHED: Mutex<Unfinished> = Mutex::new(Unfinished { temporary: Vec::new(), folders: Vec::new() });
-static FAILURE: OnceLock<(io::ErrorKind, String)> = OnceLock::new();
 
 fn unfinished() -> MutexGuard<'static, Unfinished> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
@@ -59,17 +60,6 @@ pub fn clean_up_on_signals() -> io::Result<()> {
 #[cfg(not(unix))]
 pub fn clean_up_on_signals() -> io::Result<()> {
     Ok(())
-}
-
-/// The first write that failed, and its message.
-pub fn failure() -> Option<&'static (io::ErrorKind, String)> {
-    FAILURE.get()
-}
-
-/// Notes a failed write for [`failure`].
-pub fn blame(what: &str, error: io::Error) -> io::Error {
-    FAILURE.get_or_init(|| (error.kind(), format!("cannot write {what}: {error}")));
-    error
 }
 
 /// Puts the working files of outside programs where an interrupt will remove them too.
@@ -122,29 +112,9 @@ impl Write for Blamed {
     }
 }
 
-/// A temporary file, and the place that it will take.
-struct Pending(PathBuf, PathBuf);
-
-impl Pending {
-    fn finish(self) -> io::Result<()> {
-        fs::rename(&self.0, &self.1).map_err(|error| blame(&name(&self.1), error))
-    }
-}
-
-/// A device or a pipe cannot be replaced, so it is written directly.
-fn open(path: &Path) -> io::Result<(File, Option<Pending>)> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Ok((File::options().write(true).open(path)?, None));
-    }
-    let place = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let folder = place.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-    let mut unfinished = unfinished();
-    let create = |path: &Path| File::create_new(path);
-    let (file, temporary) = tempfile::Builder::new().prefix(".skewbit-").make_in(folder, create)?.keep()?;
-    unfinished.temporary.push(temporary.clone());
-    existing.into_iter().try_for_each(|existing| file.set_permissions(existing.permissions()))?;
-    Ok((file, Some(Pending(temporary, place))))
+fn finish(pending: Pending) -> io::Result<()> {
+    let place = name(&pending.place);
+    pending.finish().map_err(|error| blame(&place, error))
 }
 
 /// One file, or standard output.
@@ -168,7 +138,10 @@ impl Output {
         if path == "-" {
             return Ok(Self::standard());
         }
-        let (file, pending) = open(path).map_err(|error| blame(&name(path), error))?;
+        // The lock keeps a signal from falling between the file's making and its listing.
+        let mut unfinished = unfinished();
+        let (file, pending) = stream::create(path).map_err(|error| blame(&name(path), error))?;
+        unfinished.temporary.extend(pending.iter().map(|pending| pending.temporary.to_path_buf()));
         Ok(Self::new(Box::new(file), name(path), pending))
     }
 
@@ -176,7 +149,7 @@ impl Output {
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
         let _no_signal = unfinished();
-        Ok(self.pending.map_or(Ok(()), Pending::finish)?)
+        Ok(self.pending.map_or(Ok(()), finish)?)
     }
 }
 
@@ -226,6 +199,6 @@ impl Folder {
 
     pub fn commit(self) -> Result<()> {
         let _no_signal = unfinished();
-        Ok(self.pending.into_iter().try_for_each(Pending::finish)?)
+        Ok(self.pending.into_iter().try_for_each(finish)?)
     }
 }

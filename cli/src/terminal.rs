@@ -8,7 +8,7 @@ use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::output::blame;
+use crate::failure::blame;
 
 /// A message on standard error.
 pub fn say(message: impl Display) {

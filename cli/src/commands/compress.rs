@@ -5,11 +5,11 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
+use skewbit_image::{Cause, stream::Sink};
 use skewbit_model::container::{Options, Page, Writer};
 use skewbit_model::{Bitmap, Coder, Encoder};
 
 use crate::arguments::{CoderArgs, Dpi, ImageArgs};
-use crate::images::Sink;
 use crate::output::Output;
 use crate::terminal::{name, say};
 
@@ -52,18 +52,19 @@ struct Bare<'a> {
 }
 
 impl Sink for Bare<'_> {
-    fn page(&mut self, page: Page) -> Result<()> {
-        ensure!(self.page.replace(page).is_none(), "it has several pages, but --payload-only writes one");
-        ensure!(
-            page.depth().planes() == 1,
-            "it is grey, but --payload-only writes one bit plane; see --threshold"
-        );
+    fn page(&mut self, page: Page) -> skewbit_image::Result<()> {
+        let refuse = |why: &str| Err(Cause::Other(why.into()).into());
+        if self.page.replace(page).is_some() {
+            return refuse("it has several pages, but --payload-only writes one");
+        } else if page.depth().planes() > 1 {
+            return refuse("it is grey, but --payload-only writes one bit plane; see --threshold");
+        }
         self.encoder =
             (!self.coder.is_static()).then(|| Encoder::new(self.coder, page.width(), None)).transpose()?;
         Ok(())
     }
 
-    fn row(&mut self, row: &[u8]) -> Result<()> {
+    fn row(&mut self, row: &[u8]) -> skewbit_image::Result<()> {
         let Some(encoder) = &mut self.encoder else { return Ok(self.bytes.write_all(row)?) };
         encoder.write_row(row)?;
         encoder.drain(&mut self.bytes);

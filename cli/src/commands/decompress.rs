@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use skewbit_model::container::{Event, Page, Reader};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use skewbit_image::Format;
+use skewbit_image::stream::{self, ImageWriter, Sink, WithResolution};
+use skewbit_model::container::{Page, Reader};
 use skewbit_model::planes::Depth;
 use skewbit_model::skew::Table;
 use skewbit_model::{Coder, Decoder, check_size};
 
 use crate::arguments::{CoderArgs, Dpi, open, read_config, read_small};
-use crate::images::{Format, ImageWriter, Sink, WithResolution};
 use crate::output::Output;
 use crate::terminal::{name, say};
 
@@ -22,7 +24,7 @@ pub struct Args {
     #[arg(short, long, value_name = "IMAGE")]
     output: PathBuf,
     /// The format, whatever the extension
-    #[arg(long)]
+    #[arg(long, value_parser = formats())]
     format: Option<Format>,
     /// Pixels an inch for a PNG or TIFF, such as 300 or 204x98; or none [default: the file's own]
     #[arg(long, value_name = "X[xY]")]
@@ -41,6 +43,27 @@ pub struct Args {
     table: Option<PathBuf>,
     #[command(flatten)]
     coder: CoderArgs,
+}
+
+/// A format is named by its extension.
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new([
+        PossibleValue::new("pbm").help("Black and white only"),
+        PossibleValue::new("pgm"),
+        PossibleValue::new("pnm").help("PBM or PGM, whichever the page came from"),
+        PossibleValue::new("png").help("One page only"),
+        PossibleValue::new("tiff").alias("tif"),
+        PossibleValue::new("raw").alias("bin").help("The raster of a PBM or PGM file, with no header"),
+    ]);
+    names.try_map(|name| Format::from_path(format!("image.{name}")).ok_or("no such format"))
+}
+
+/// The format that was asked for, or else the name's. A pipe or a device takes Netpbm.
+fn format(Args { format, output, .. }: &Args) -> Result<Format> {
+    let is_stream = *output == *"-" || output.metadata().is_ok_and(|file| !file.is_file());
+    let named = Format::from_path(output).filter(|&format| format != Format::Skb);
+    let advice = "the name must end in .pbm, .pgm, .pnm, .png, .tif, .tiff, .raw or .bin, or give --format";
+    format.or(named).or(is_stream.then_some(Format::Pnm)).context(advice).with_context(|| name(output))
 }
 
 fn table(args: &Args, coder: &Coder) -> Result<Option<Table>> {
@@ -83,17 +106,13 @@ fn container(args: &Args, sink: &mut dyn Sink) -> Result<()> {
         };
         reader.supply_bank(bank).with_context(|| name(path))?;
     }
-    reader.decode(|event| match event {
-        Event::Page(page) => sink.page(page),
-        Event::Row(row) => sink.row(row),
-    })
+    Ok(stream::decode(reader, sink)?)
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let inputs: Vec<_> = [&args.file].into_iter().chain(&args.table).cloned().collect();
     let output = Output::create(&args.output, &args.coder.inputs(&inputs))?;
-    let format =
-        args.format.map_or_else(|| Format::of(&args.output), Ok).with_context(|| name(&args.output))?;
+    let format = format(args)?;
     let mut writer = ImageWriter::new(output, format);
     let sink: &mut dyn Sink = match args.dpi {
         Some(Dpi(resolution)) => &mut WithResolution(resolution, &mut writer),
@@ -111,5 +130,5 @@ pub fn run(args: &Args) -> Result<()> {
     {
         say("warning: --dpi has no effect, since only PNG and TIFF hold a resolution");
     }
-    decoded.and_then(|()| writer.finish()).with_context(|| name(&args.file))?.commit()
+    decoded.and_then(|()| Ok(writer.finish()?)).with_context(|| name(&args.file))?.commit()
 }

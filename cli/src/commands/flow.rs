@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use serde::Serialize;
 use skewbit_hdl::Role;
-use skewbit_model::container::{Options, Writer};
-use skewbit_model::{Bitmap, Coder, Picture};
+use skewbit_image::{Format, WriteOptions};
+use skewbit_model::Bitmap;
 use skewbit_testbench::Run;
 
 use super::generate::NameArg;
@@ -65,23 +65,12 @@ fn excerpt(image: &Bitmap) -> Result<Bitmap> {
     Ok(image.crop(x..x + width, y..y + height)?)
 }
 
-fn compress(coder: &Coder, pictures: &[Picture]) -> Result<Vec<u8>> {
-    let mut writer = Writer::new(Vec::new(), coder, Options::default())?;
-    if pictures.iter().any(|picture| picture.page().resolution().is_some()) {
-        writer.expect_resolution()?;
-    }
-    for picture in pictures {
-        writer.start_page(picture.page())?;
-        picture.rows().try_for_each(|row| writer.write_row(&row))?;
-    }
-    Ok(writer.finish()?)
-}
-
 pub fn run(args: &Args) -> Result<()> {
     let (cores, pictures) = (args.coder.cores(&args.name.name)?, args.reading.pictures(&args.image)?);
     let planes = planes_of(&args.image, &pictures, args.coder.max_width)?;
     let mut folder = Folder::create(&args.out, &args.coder.inputs(std::slice::from_ref(&args.image)))?;
-    let file = compress(cores.design().coder(), &pictures)?;
+    let mut file = Vec::new();
+    WriteOptions::with_coder(cores.design().coder().clone()).write(&mut file, Format::Skb, &pictures)?;
     folder.write("image.skb", &file)?;
 
     let simulation = Simulation::new(&cores, &args.simulation)?;

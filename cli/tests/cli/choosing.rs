@@ -1,7 +1,7 @@
 //! `compare` and `train`.
 
 use serde_json::Value;
-use skewbit_model::Bitmap;
+use skewbit_model::{Bitmap, Preset};
 
 use crate::{Desk, pbm, pgm};
 
@@ -23,7 +23,11 @@ fn halftone(phase: f64) -> Vec<u8> {
 fn compare_counts_real_files_and_ranks_the_baselines_below() {
     let desk = Desk::new();
     let rows = desk.json("skewbit compare page.pbm --json --plot plot.svg");
-    assert_eq!(rows.as_array().unwrap().len(), 6 + 10 + 2);
+    assert_eq!(
+        rows.as_array().unwrap().len(),
+        Preset::ALL.len() + 10 + 2,
+        "the presets, the baselines and the entropies"
+    );
     assert_eq!(bytes(&rows, "paper"), desk.run("skewbit compress page.pbm -o - --preset paper").len() as u64);
     let order = ["context entropy", "skew-small", "huffman-run-lengths", "huffman", "order-0 entropy"]
         .map(|coder| bytes(&rows, coder));

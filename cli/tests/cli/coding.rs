@@ -23,8 +23,8 @@ fn every_preset_round_trips_through_files_pipes_stripes_and_bare_payloads() {
             (&preset.name().into(), &desk.read("a.skb").len().into())
         );
         assert_eq!(info["pages"][0]["payload_bytes"], desk.read("a.bin").len());
+        assert!(desk.text("skewbit info a.skb").contains(&format!("coder    {preset}\n")));
     }
-    assert!(desk.text("skewbit info a.skb").contains("transition-64"));
 }
 
 /// The emulator stops at an instruction that its processor lacks.
@@ -127,7 +127,8 @@ fn help_has_an_example_for_each_command_and_completions_know_them() {
     let desk = Desk::new();
     let completions = desk.text("skewbit completions bash");
     for command in
-        "flow compress decompress info sim generate vectors check-vcd regress synth compare train".split(' ')
+        "flow compress decompress info sim generate vectors check-vcd regress synth bounds compare train"
+            .split(' ')
     {
         assert!(
             desk.text(&format!("skewbit {command} --help")).contains(&format!("\n  skewbit {command} ")),

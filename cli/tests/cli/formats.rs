@@ -138,6 +138,7 @@ fn a_format_that_would_lose_something_refuses() {
     desk.refuses("skewbit decompress grey.skb -o x.pbm", &["grey.skb", "PBM cannot hold"]);
     desk.refuses("skewbit decompress grey.skb -o x.tif", &["maxval 11"]);
     desk.refuses("skewbit decompress two.skb -o x.jpg", &["x.jpg", "--format"]);
+    desk.refuses("skewbit decompress two.skb -o x.skb", &["x.skb", "--format"]);
     desk.refuses("cat a.pbm a.pbm | skewbit compress - -o x --payload-only", &["several pages"]);
     desk.refuses("skewbit compress g8.pgm -o x --payload-only", &["g8.pgm", "grey"]);
 }

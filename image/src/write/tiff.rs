@@ -2,12 +2,11 @@
 
 use std::io::Write;
 
-use anyhow::{Result, ensure};
 use fax::{Color, VecWriter};
 use skewbit_model::container::{Page, Unit};
 
-use super::lowest_terms;
-use crate::images::{grow, tiff_tags as tag};
+use super::{Result, grow, lowest_terms};
+use crate::tiff_tags as tag;
 
 /// The types of a directory's entries.
 const SHORT: u16 = 3;
@@ -53,9 +52,10 @@ impl Pages {
             for row in rows.chunks(page.row_bytes()) {
                 let colour =
                     |x: usize| if row[x / 8] << (x % 8) >= 0x80 { Color::Black } else { Color::White };
-                encoder.encode_line((0..page.width() as usize).map(colour), page.width())?;
+                let Ok(()) = encoder.encode_line((0..page.width() as usize).map(colour), page.width());
             }
-            encoder.finish()?.finish()
+            let Ok(bits) = encoder.finish();
+            bits.finish()
         } else {
             if bits == 16 {
                 rows.chunks_mut(2).for_each(<[u8]>::reverse);

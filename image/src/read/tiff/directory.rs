@@ -3,9 +3,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use anyhow::{Result, anyhow, bail, ensure};
-
-use crate::images::read::CUT_SHORT;
+use crate::read::{CUT_SHORT, Result};
 
 /// More entries than this mean that an offset does not point at a directory.
 const MOST_ENTRIES: u64 = 4096;
@@ -103,7 +101,7 @@ impl Directory<'_, '_> {
             Some(_) => bail!("unreadable TIFF: tag {tag} is not a whole number"),
         };
         let narrow =
-            |value| T::try_from(value).map_err(|_| anyhow!("unreadable TIFF: tag {tag} is out of range"));
+            |value| T::try_from(value).map_err(|_| error!("unreadable TIFF: tag {tag} is out of range"));
         self.values(tag, size, 1, most as u64)?.into_iter().map(narrow).collect()
     }
 

@@ -8,10 +8,8 @@ mod page;
 use std::collections::HashSet;
 use std::io::{Read, Seek};
 
-use anyhow::{Context, Result, bail, ensure};
-
-use super::{Reading, Repair, Sink};
-use crate::images::tiff_tags as tag;
+use super::{Cause, ReadOptions, Repair, Result, Sink};
+use crate::{error::on_page, tiff_tags as tag};
 use directory::File;
 
 /// The most bytes of a page's rows that may be made up, so that a header alone cannot ask for much memory.
@@ -46,11 +44,6 @@ struct Listed {
     has_resolution: bool,
 }
 
-/// Names the page of an error, unless it is the first.
-fn on_page<T>(number: usize, result: Result<T>) -> Result<T> {
-    if number == 1 { result } else { result.with_context(|| format!("page {number}")) }
-}
-
 /// Lists the pages, and says what is wrong with the list's end if it is odd but loses none.
 fn list_pages(file: &mut File, mut offset: u64) -> Result<(Vec<Listed>, Option<&'static str>)> {
     let (mut images, mut seen, mut pages) = (Vec::new(), HashSet::new(), 0);
@@ -81,12 +74,12 @@ fn list_pages(file: &mut File, mut offset: u64) -> Result<(Vec<Listed>, Option<&
 
 pub fn read(
     mut source: impl Read + Seek,
-    reading: &Reading,
+    options: &ReadOptions,
     sink: &mut dyn Sink,
     repairs: &mut Vec<Repair>,
 ) -> Result<()> {
     let mut report = |repair: Option<Repair>| match repair {
-        Some(repair) if reading.strict => bail!("{}; --strict refuses such a file", repair.fault()),
+        Some(repair) if options.strict => Err(Cause::NeedsRepair(repair).into()),
         _ => {
             repairs.extend(repair);
             Ok(())
@@ -100,7 +93,7 @@ pub fn read(
     for (number, listed) in (1..).zip(&pages) {
         let mut log = Log { page: number, repair: None, bytes: 0 };
         let canvas =
-            file.directory(listed.offset).and_then(|mut own| page::read(&mut own, reading, &mut log));
+            file.directory(listed.offset).and_then(|mut own| page::read(&mut own, options, &mut log));
         let canvas = on_page(number, canvas)?;
         report(log.repair)?;
         on_page(number, canvas.finish(sink))?;

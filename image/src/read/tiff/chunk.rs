@@ -2,11 +2,9 @@
 
 use std::io::Read;
 
-use anyhow::{Result, anyhow, bail, ensure};
-
 use super::directory::Directory;
-use crate::images::ccitt::{Decoder, Fault, Framing, Scheme};
-use crate::images::{grow, tiff_tags as tag};
+use crate::ccitt::{Decoder, Fault, Framing, Scheme};
+use crate::{Result, stream::grow, tiff_tags as tag};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Compression {
@@ -143,7 +141,7 @@ impl Packing {
                 // Asking for a byte more makes the library reach, and check, the stream's checksum.
                 let (mut bytes, mut stream) =
                     (Vec::new(), flate2::read::ZlibDecoder::new(data.as_slice()).take(wanted as u64 + 1));
-                stream.read_to_end(&mut bytes).map_err(|error| anyhow!("damaged Deflate data: {error}"))?;
+                stream.read_to_end(&mut bytes).map_err(|error| error!("damaged Deflate data: {error}"))?;
                 bytes
             }
             Compression::PackBits => pack_bits(&data, wanted)?,

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
-
 use super::Log;
 use super::chunk::{Compression, Packing};
 use super::directory::{Directory, File};
-use crate::images::read::canvas::{Canvas, Layout};
-use crate::images::read::{CUT_SHORT, Reading};
-use crate::images::tiff_tags as tag;
+use crate::read::canvas::{Canvas, Layout};
+use crate::read::{CUT_SHORT, ReadOptions};
+use crate::{Result, tiff_tags as tag};
 
 /// The faults of a band's rows, by their places in the band. Tiles side by side may share a bad row.
 type Faults = BTreeMap<u32, &'static str>;
@@ -77,11 +75,11 @@ impl Places {
     }
 }
 
-pub fn read(directory: &mut Directory, reading: &Reading, log: &mut Log) -> Result<Canvas> {
+pub fn read(directory: &mut Directory, options: &ReadOptions, log: &mut Log) -> Result<Canvas> {
     let compression = Compression::of(directory)?;
     let is_fax = matches!(compression, Compression::Fax { .. });
     let (width, height) = (directory.number(tag::IMAGE_WIDTH, 0)?, directory.number(tag::IMAGE_LENGTH, 0)?);
-    let mut canvas = Canvas::new(width, height, directory.layout(is_fax)?, false, reading)?;
+    let mut canvas = Canvas::new(width, height, directory.layout(is_fax)?, false, options)?;
     canvas.resolution = directory.resolution();
     let (width, height, channels) = (width as u32, height as u32, canvas.layout().channels);
     let strip_rows =

@@ -3,14 +3,14 @@
 
 use std::io::BufRead;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
 use skewbit_model::check_size;
 use skewbit_model::container::Page;
 use skewbit_model::planes::Depth;
 
 use super::canvas::{Canvas, Layout};
 use super::raster::copy_page;
-use super::{BYTE_ORDER_MARK, CUT_SHORT, Reading, Sink, read_exact};
+use super::{BYTE_ORDER_MARK, CUT_SHORT, ReadOptions, Result, Sink, read_exact};
+use crate::error::on_page;
 
 pub fn recognises(start: &[u8]) -> bool {
     let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start);
@@ -106,7 +106,7 @@ fn pam_header(text: &mut Text) -> Result<Header> {
     }
 }
 
-fn image(text: &mut Text, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
+fn image(text: &mut Text, options: &ReadOptions, sink: &mut dyn Sink) -> Result<()> {
     let mut magic = [0; 2];
     read_exact(text.0, &mut magic)?;
     let [b'P', kind @ b'1'..=b'7'] = magic else {
@@ -124,8 +124,7 @@ fn image(text: &mut Text, reading: &Reading, sink: &mut dyn Sink) -> Result<()> 
     };
     let (columns, rows) = check_size(width, height)?;
     ensure!((1..=4).contains(&channels), "the depth must be 1 to 4, not {channels}");
-    let maxval = u16::try_from(maxval).ok().filter(|&maxval| maxval > 0);
-    let maxval = maxval.ok_or_else(|| anyhow!("the maxval must be 1 to 65535"))?;
+    let Ok(maxval @ 1..) = u16::try_from(maxval) else { bail!("the maxval must be 1 to 65535") };
     if kind > b'3' {
         text.end_header(crlf)?;
     }
@@ -146,13 +145,13 @@ fn image(text: &mut Text, reading: &Reading, sink: &mut dyn Sink) -> Result<()> 
     };
     let mut row = vec![0; layout.row_bytes(columns)];
     let mut canvas =
-        Canvas::new(width, height, layout, channels < 3 && (kind != b'7' || maxval > 1), reading)?;
+        Canvas::new(width, height, layout, channels < 3 && (kind != b'7' || maxval > 1), options)?;
     for _ in 0..rows {
         if kind > b'3' {
             read_exact(text.0, &mut row).and_then(|()| canvas.add_packed(&row))?;
         } else {
             let sample = |_| {
-                u16::try_from(text.number("a sample")?).map_err(|_| anyhow!("a sample is above the maxval"))
+                u16::try_from(text.number("a sample")?).map_err(|_| error!("a sample is above the maxval"))
             };
             canvas.add(&(0..columns as usize * channels).map(sample).collect::<Result<Vec<_>>>()?)?;
         }
@@ -177,16 +176,11 @@ fn plain_bits(text: &mut Text, page: Page, sink: &mut dyn Sink) -> Result<()> {
     Ok(())
 }
 
-pub fn read(source: &mut dyn BufRead, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
+pub fn read(source: &mut dyn BufRead, options: &ReadOptions, sink: &mut dyn Sink) -> Result<()> {
     let mut text = Text(source);
     for number in 1.. {
         BYTE_ORDER_MARK.iter().try_for_each(|&mark| text.next_if(|byte| byte == mark).map(drop))?;
-        let result = image(&mut text, reading, sink);
-        if number == 1 {
-            result?
-        } else {
-            result.with_context(|| format!("page {number}"))?
-        }
+        on_page(number, image(&mut text, options, sink))?;
         // Editors add line ends, and DOS an end-of-file mark.
         while text.blanks().and_then(|()| text.next_if(|byte| byte == 0x1a))?.is_some() {}
         match text.peek()? {

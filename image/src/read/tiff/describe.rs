@@ -1,12 +1,10 @@
 //! What a directory says of its image. Where it is silent, the answer is libtiff's.
 
-use anyhow::{Result, bail, ensure};
 use skewbit_model::container::{Resolution, Unit};
 
 use super::directory::Directory;
-use crate::images::read::canvas::Layout;
-use crate::images::read::stated_resolution;
-use crate::images::tiff_tags as tag;
+use crate::read::{canvas::Layout, stated_resolution};
+use crate::{Result, tiff_tags as tag};
 
 impl Directory<'_, '_> {
     /// Whether the image is marked as a smaller copy of another, such as a thumbnail.

@@ -2,20 +2,18 @@
 
 use std::io::{BufRead, Seek};
 
-use anyhow::{Result, anyhow, ensure};
 use png::{ColorType, Decoder, DecodingError, Info, InterlaceInfo};
 use skewbit_model::container::Unit;
 
 use super::canvas::{Canvas, Layout};
-use super::{CUT_SHORT, Reading, Sink, stated_resolution};
-use crate::images::grow;
+use super::{CUT_SHORT, ReadOptions, Result, Sink, grow, stated_resolution};
 
-fn explain(error: DecodingError) -> anyhow::Error {
+fn explain(error: DecodingError) -> crate::Error {
     match error {
         DecodingError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
-            anyhow!(CUT_SHORT)
+            error!(CUT_SHORT)
         }
-        error => anyhow!("damaged PNG: {error}"),
+        error => error!("damaged PNG: {error}"),
     }
 }
 
@@ -39,7 +37,7 @@ fn layout(info: &Info) -> Result<Layout> {
     Ok(layout)
 }
 
-pub fn read(source: impl BufRead + Seek, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
+pub fn read(source: impl BufRead + Seek, options: &ReadOptions, sink: &mut dyn Sink) -> Result<()> {
     let mut decoder = Decoder::new(source);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
@@ -51,7 +49,7 @@ pub fn read(source: impl BufRead + Seek, reading: &Reading, sink: &mut dyn Sink)
         .animation_control
         .is_none_or(|animation| animation.num_frames == 1 && info.frame_control.is_some());
     ensure!(still, "an animated PNG is not read, since its other frames would be lost");
-    let mut canvas = Canvas::new(width.into(), height.into(), layout(info)?, false, reading)?;
+    let mut canvas = Canvas::new(width.into(), height.into(), layout(info)?, false, options)?;
     canvas.resolution = info.pixel_dims.and_then(|stated| {
         let unit = if stated.unit == png::Unit::Meter { Unit::Metre } else { Unit::Relative };
         stated_resolution((stated.xppu, 1), (stated.yppu, 1), unit)

@@ -1,44 +1,51 @@
-//! Writing images. A format that cannot hold a page exactly refuses it.
+//! Writing images.
 
+pub mod pending;
 mod png;
 mod tiff;
 
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-use clap::ValueEnum;
 use skewbit_model::container::Page;
 use skewbit_model::planes::Depth;
 
-use super::{Sink, grow};
+use crate::Result;
+use crate::stream::{Sink, grow};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+/// A format to write. One that cannot hold the pages exactly refuses them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
-    /// Black and white only
+    /// `.skb` holds any pages, with their resolutions.
+    Skb,
+    /// `.pbm` holds black-and-white pages.
     Pbm,
+    /// `.pgm` holds any pages.
     Pgm,
-    /// PBM or PGM, whichever the page came from
+    /// `.pnm` is PBM, or PGM for a page that has a maxval.
     Pnm,
-    /// One page only
+    /// `.png` holds one page, with its resolution. Grey must have a maxval of 3, 15, 255 or 65535.
     Png,
-    #[value(alias = "tif")]
+    /// `.tif` or `.tiff` holds any number of the pages that PNG holds, in Group 4 or Deflate.
     Tiff,
-    /// The raster of a PBM or PGM file, with no header
-    #[value(alias = "bin")]
+    /// `.raw` or `.bin` is the raster of a PBM or PGM file, with no header.
     Raw,
 }
 
 impl Format {
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        match Self::from_str(&extension, true) {
-            Ok(format) => Ok(format),
-            Err(_) if path == "-" || path.metadata().is_ok_and(|file| !file.is_file()) => Ok(Self::Pnm),
-            Err(_) => bail!(
-                "the name must end in .pbm, .pgm, .pnm, .png, .tif, .tiff, .raw or .bin, or give --format"
-            ),
-        }
+    /// The format that a name's extension stands for, in either case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        Some(match path.as_ref().extension()?.to_ascii_lowercase().to_str()? {
+            "skb" => Self::Skb,
+            "pbm" => Self::Pbm,
+            "pgm" => Self::Pgm,
+            "pnm" => Self::Pnm,
+            "png" => Self::Png,
+            "tif" | "tiff" => Self::Tiff,
+            "raw" | "bin" => Self::Raw,
+            _ => return None,
+        })
     }
 }
 
@@ -72,7 +79,7 @@ fn sample_bits(page: Page) -> Result<usize> {
     }
 }
 
-/// Netpbm and raw pages stream. PNG and TIFF pages are gathered first.
+/// Writes an image file. Netpbm and raw pages stream, while PNG and TIFF pages are gathered first.
 pub struct ImageWriter<W> {
     sink: W,
     format: Format,
@@ -83,6 +90,7 @@ pub struct ImageWriter<W> {
 }
 
 impl<W: Write> ImageWriter<W> {
+    /// Writes nothing before the first page.
     pub fn new(sink: W, format: Format) -> Self {
         Self { sink, format, page: None, gathered: Vec::new(), tiff: tiff::Pages::default() }
     }
@@ -96,6 +104,7 @@ impl<W: Write> ImageWriter<W> {
         }
     }
 
+    /// Ends the file, and returns the sink.
     pub fn finish(mut self) -> Result<W> {
         self.end_page()?;
         if self.format == Format::Tiff {
@@ -125,6 +134,7 @@ impl<W: Write> Sink for ImageWriter<W> {
         match (self.format, samples) {
             (Format::Png | Format::Tiff, _) => _ = sample_bits(page)?,
             (Format::Raw, _) => {}
+            (Format::Skb, _) => bail!("a .skb file is not an image"),
             (_, Some(depth)) => write!(self.sink, "P5\n{width} {height}\n{}\n", depth.maxval())?,
             (_, None) => write!(self.sink, "P4\n{width} {height}\n")?,
         }

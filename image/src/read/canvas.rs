@@ -1,28 +1,26 @@
 //! From a file's samples to a page, losing nothing unless a threshold is asked for.
 
-use anyhow::{Result, bail, ensure};
 use skewbit_model::container::{Page, Resolution};
 use skewbit_model::planes::Depth;
 use skewbit_model::{check_size, stride};
 
-use super::{Reading, Sink};
-use crate::images::grow;
+use super::{Cause, ReadOptions, Result, Sink, grow};
 
 /// How a file's rows hold their pixels.
 #[derive(Clone, Default)]
 pub struct Layout {
-    /// Of each sample, packed from the top bit of a byte.
+    /// The bits of each sample, which are packed from the top bit of a byte.
     pub bits: u32,
     /// Samples in a pixel: grey or red, green and blue; then alpha, and any that mean nothing to us.
     pub channels: usize,
     pub colour: bool,
-    /// Which of them is alpha.
+    /// Which of a pixel's samples is alpha.
     pub alpha: Option<usize>,
     /// The colours have been multiplied by alpha.
     pub premultiplied: bool,
-    /// White, and opaque.
+    /// The sample that means white, and opaque.
     pub maxval: u16,
-    /// 0 is white.
+    /// Whether the sample 0 means white.
     pub inverted: bool,
     /// If not empty, a pixel is an index into these colours, each with its alpha.
     pub palette: Vec<[u16; 4]>,
@@ -64,10 +62,11 @@ impl Layout {
             [red, green, blue, self.alpha.map_or(alpha, |at| scaled(at) as u16)]
         };
         let Some(threshold) = threshold else {
-            let advice = "which would be lost; give --threshold to make it black and white";
-            ensure!(red == green && green == blue, "the image has colour, {advice}");
-            ensure!(alpha == self.maxval, "the image has transparency, {advice}");
-            return Ok(red);
+            return match (red == green && green == blue, alpha == self.maxval) {
+                (false, _) => Err(Cause::NeedsThreshold("colour").into()),
+                (_, false) => Err(Cause::NeedsThreshold("transparency").into()),
+                _ => Ok(red),
+            };
         };
         // The luma of ITU-R BT.601, laid over white paper.
         let white = f64::from(self.maxval);
@@ -84,10 +83,10 @@ impl Layout {
 pub struct Canvas {
     pub resolution: Option<Resolution>,
     layout: Layout,
-    reading: Reading,
+    options: ReadOptions,
     width: u32,
     height: u32,
-    /// Of the rows so far.
+    /// The least depth that holds the rows so far.
     depth: Depth,
     rows: Vec<u8>,
     /// With one bit a pixel: whether a 0 and a 1 are black, if both are plain black or white.
@@ -101,17 +100,17 @@ impl Canvas {
         height: u64,
         layout: Layout,
         keeps_maxval: bool,
-        reading: &Reading,
+        options: &ReadOptions,
     ) -> Result<Self> {
         let (width, height) = check_size(width, height)?;
-        let depth = match reading.threshold {
+        let depth = match options.threshold {
             None if keeps_maxval => Depth::BlackAndWhite { maxval: layout.maxval },
             _ => Depth::Bilevel,
         };
-        let white = if reading.threshold.is_some() { 1 } else { layout.maxval };
+        let white = if options.threshold.is_some() { 1 } else { layout.maxval };
         let black = |bit| {
             layout
-                .grey(&[bit], reading.threshold)
+                .grey(&[bit], options.threshold)
                 .ok()
                 .filter(|&grey| grey == 0 || grey == white)
                 .map(|grey| grey == 0)
@@ -124,7 +123,7 @@ impl Canvas {
         Ok(Self {
             resolution: None,
             layout,
-            reading: *reading,
+            options: options.clone(),
             width,
             height,
             depth,
@@ -149,12 +148,12 @@ impl Canvas {
 
     /// Adds a row of samples.
     pub fn add(&mut self, samples: &[u16]) -> Result<()> {
-        let (threshold, maxval) = (self.reading.threshold, self.layout.maxval);
+        let (threshold, maxval) = (self.options.threshold, self.layout.maxval);
         let greys = samples.chunks(self.layout.channels).map(|pixel| self.layout.grey(pixel, threshold));
         let mut greys = greys.collect::<Result<Vec<_>>>()?;
         let is_grey = matches!(self.depth, Depth::Grey { .. });
         if !is_grey && threshold.is_none() && greys.iter().any(|&grey| grey != 0 && grey != maxval) {
-            self.depth = Depth::Grey { maxval, transform: self.reading.transform };
+            self.depth = Depth::Grey { maxval, transform: self.options.transform };
             for row in std::mem::take(&mut self.rows).chunks(stride(self.width)) {
                 grow(
                     &mut self.rows,

@@ -2,11 +2,10 @@
 
 use std::io::Write;
 
-use anyhow::Result;
 use png::{BitDepth, ColorType, Encoder, PixelDimensions};
 use skewbit_model::container::{Page, Resolution, Unit};
 
-use super::lowest_terms;
+use super::{Result, lowest_terms};
 
 /// The largest number in a PNG file.
 const MOST: u32 = i32::MAX as u32;
@@ -45,7 +44,9 @@ pub fn write(sink: impl Write, page: Page, bits: usize, mut rows: Vec<u8>) -> Re
     encoder.set_color(ColorType::Grayscale);
     encoder.set_depth(BitDepth::from_u8(bits as u8).unwrap_or(BitDepth::One));
     encoder.set_pixel_dims(page.resolution().map(dimensions));
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(&rows)?;
-    Ok(writer.finish()?)
+    let write = |mut writer: png::Writer<_>| writer.write_image_data(&rows).and_then(|()| writer.finish());
+    Ok(encoder.write_header().and_then(write).map_err(|error| match error {
+        png::EncodingError::IoError(error) => error,
+        error => std::io::Error::other(error),
+    })?)
 }

@@ -2,18 +2,17 @@
 
 use std::io::{Cursor, Read};
 
-use anyhow::{Result, anyhow, bail, ensure};
 use image::codecs::bmp::BmpDecoder;
 use image::{ImageDecoder, ImageError};
 use skewbit_model::container::Unit;
 
 use super::canvas::{Canvas, Layout};
-use super::{CUT_SHORT, Reading, Sink, stated_resolution};
+use super::{CUT_SHORT, ReadOptions, Result, Sink, stated_resolution};
 
-fn explain(error: ImageError) -> anyhow::Error {
+fn explain(error: ImageError) -> crate::Error {
     match error {
-        ImageError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => anyhow!(CUT_SHORT),
-        error => anyhow!("unreadable BMP: {error}"),
+        ImageError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => error!(CUT_SHORT),
+        error => error!("unreadable BMP: {error}"),
     }
 }
 
@@ -27,7 +26,7 @@ const RESOLUTION: [usize; 2] = [38, 42];
 const WINDOWS_HEADER: u32 = 40;
 
 fn field(file: &[u8], at: usize) -> Result<u32> {
-    let bytes = file.get(at..).and_then(<[u8]>::first_chunk).ok_or(anyhow!(CUT_SHORT))?;
+    let bytes = file.get(at..).and_then(<[u8]>::first_chunk).ok_or(error!(CUT_SHORT))?;
     Ok(u32::from_le_bytes(*bytes))
 }
 
@@ -53,7 +52,7 @@ fn convert_os2_header(file: &mut Vec<u8>) -> Result<()> {
     }
 }
 
-pub fn read(mut source: impl Read, reading: &Reading, sink: &mut dyn Sink) -> Result<()> {
+pub fn read(mut source: impl Read, options: &ReadOptions, sink: &mut dyn Sink) -> Result<()> {
     let mut file = Vec::new();
     source.read_to_end(&mut file)?;
     convert_os2_header(&mut file)?;
@@ -76,7 +75,7 @@ pub fn read(mut source: impl Read, reading: &Reading, sink: &mut dyn Sink) -> Re
         maxval: 255,
         ..Layout::default()
     };
-    let mut canvas = Canvas::new(width.into(), height.into(), layout, false, reading)?;
+    let mut canvas = Canvas::new(width.into(), height.into(), layout, false, options)?;
     canvas.resolution = resolution;
 
     // The library wants the whole page's memory first, so the header must be believable. Two bytes of a
@@ -85,7 +84,7 @@ pub fn read(mut source: impl Read, reading: &Reading, sink: &mut dyn Sink) -> Re
         u64::from(width) * u64::from(height) <= file_bytes * if run_lengths { 256 } else { 8 },
         CUT_SHORT
     );
-    let (mut pixels, bytes) = (Vec::new(), usize::try_from(decoder.total_bytes())?);
+    let (mut pixels, bytes) = (Vec::new(), usize::try_from(decoder.total_bytes()).unwrap_or(usize::MAX));
     ensure!(pixels.try_reserve_exact(bytes).is_ok(), "there is not enough memory for this page");
     pixels.resize(bytes, 0);
     decoder.read_image(&mut pixels).map_err(explain)?;

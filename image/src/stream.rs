@@ -1,15 +1,12 @@
-//! Image files. Pages pass through row by row, in the form that the container takes.
+//! Pages that pass row by row, so that the command needs little memory. None of this is a promise.
 
-mod ccitt;
-mod read;
-mod tiff_tags;
-mod write;
+use skewbit_model::Picture;
+use skewbit_model::container::{Event, Page, Reader, Resolution};
 
-use anyhow::Result;
-use skewbit_model::container::{Page, Resolution};
-
-pub use read::{Reading, Repair, read, read_pipe};
-pub use write::{Format, ImageWriter};
+use crate::Result;
+pub use crate::read::{read, read_pipe};
+pub use crate::write::ImageWriter;
+pub use crate::write::pending::{Pending, create};
 
 /// Takes pages. Each is followed by all its rows.
 pub trait Sink {
@@ -60,9 +57,22 @@ impl Sink for WithResolution<'_> {
     }
 }
 
+/// The pages that were kept with their rows, as pictures.
+pub fn pictures(pages: Vec<(Page, Vec<u8>)>) -> Result<Vec<Picture>> {
+    pages.into_iter().map(|(page, rows)| Ok(Picture::from_rows(page, &rows)?)).collect()
+}
+
+/// Passes on the pages of a `.skb` file.
+pub fn decode(reader: Reader<impl std::io::Read>, sink: &mut dyn Sink) -> Result<()> {
+    reader.decode(|event| match event {
+        Event::Page(page) => sink.page(page),
+        Event::Row(row) => sink.row(row),
+    })
+}
+
 /// Appends to a buffer that holds a page, with an error and not an abort if memory runs out.
-fn grow<T: Copy>(buffer: &mut Vec<T>, more: &[T]) -> Result<()> {
-    anyhow::ensure!(buffer.try_reserve(more.len()).is_ok(), "there is not enough memory for this page");
+pub(crate) fn grow<T: Copy>(buffer: &mut Vec<T>, more: &[T]) -> Result<()> {
+    ensure!(buffer.try_reserve(more.len()).is_ok(), "there is not enough memory for this page");
     buffer.extend_from_slice(more);
     Ok(())
 }

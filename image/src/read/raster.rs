@@ -2,12 +2,11 @@
 
 use std::io::{BufRead, Seek, SeekFrom};
 
-use anyhow::{Result, ensure};
 use skewbit_model::container::Page;
 use skewbit_model::planes::Depth;
 use skewbit_model::{check_size, stride};
 
-use super::{Sink, read_exact};
+use super::{Result, Sink, read_exact};
 
 /// Passes on one page's rows as they stand in the source.
 pub fn copy_page(source: &mut dyn BufRead, page: Page, sink: &mut dyn Sink) -> Result<()> {

@@ -1,0 +1,63 @@
+//! Reading a whole file into memory.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek};
+use std::path::Path;
+
+use skewbit_model::Picture;
+use skewbit_model::container::Reader;
+use skewbit_model::planes::Transform;
+
+use crate::{Error, Repair, Result, read, stream};
+
+/// What a file holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Document {
+    /// The pages in their order. There is at least one.
+    pub pages: Vec<Picture>,
+    /// What had to be repaired in a damaged file. If there is any, some pixels may be guesses.
+    pub repairs: Vec<Repair>,
+}
+
+/// How an image file becomes pages. A `.skb` file's pages always come back as they were stored.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Makes each pixel darker than this share of white (0 to 1) black, and the rest white. That is lossy.
+    /// Without it, grey is kept, and colour and transparency are refused.
+    pub threshold: Option<f64>,
+    /// How a grey page becomes bit planes.
+    pub transform: Transform,
+    /// Refuses a file that would need a [`Repair`].
+    pub strict: bool,
+    /// The file has no header: its width, and its pages' height if that is given.
+    #[doc(hidden)]
+    pub raster: Option<(u64, Option<u64>)>,
+}
+
+/// Reads every page of a file. Its format is told from its content, never from its name.
+pub fn open(path: impl AsRef<Path>) -> Result<Document> {
+    ReadOptions::default().open(path)
+}
+
+impl ReadOptions {
+    /// Does what [`open`] does, with these options.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Document> {
+        let document = File::open(&path).map_err(Error::from).and_then(|file| self.read(file));
+        document.map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// Reads all of `source`, from its start. Bytes in memory go in a [`std::io::Cursor`].
+    pub fn read(&self, source: impl Read + Seek) -> Result<Document> {
+        let is_share = self.threshold.is_none_or(|share| (0.0..=1.0).contains(&share));
+        ensure!(is_share, "the threshold must be 0 to 1");
+        let (mut source, mut pages) = (BufReader::new(source), Vec::new());
+        let repairs = if read::peek_start(&mut source)?.starts_with(read::SKB) {
+            stream::decode(Reader::new(source)?, &mut pages).map(|()| Vec::new())?
+        } else {
+            read::read(source, self, &mut pages)?
+        };
+        Ok(Document { pages: stream::pictures(pages)?, repairs })
+    }
+}

@@ -1,0 +1,74 @@
+//! Writing pages from memory.
+
+use std::io::{BufWriter, Write};
+use std::num::NonZeroU32;
+use std::path::Path;
+
+use skewbit_model::container::{Options, Writer};
+use skewbit_model::{Coder, Picture, Preset};
+
+use crate::stream::{self, ImageWriter, Pending, Sink};
+use crate::{Format, Result};
+
+/// How pages are coded in a `.skb` file. The other formats refuse any but the default options.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The coder. `None` means the default [`Preset`].
+    pub coder: Option<Coder>,
+    /// Cuts each page into independent stripes of this many rows, which cores or threads can share.
+    pub stripe_rows: Option<NonZeroU32>,
+}
+
+/// Writes pages in the [`Format`] of the name's extension. The file appears only when it is complete, so a
+/// failure leaves an earlier file of that name as it was.
+pub fn save(path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
+    WriteOptions::default().save(path, pages)
+}
+
+impl WriteOptions {
+    /// The default options, but with this coder.
+    pub fn with_coder(coder: Coder) -> Self {
+        Self { coder: Some(coder), ..Self::default() }
+    }
+
+    /// Does what [`save`] does, with these options.
+    pub fn save(&self, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
+        let path = path.as_ref();
+        let save = || {
+            let Some(format) = Format::from_path(path) else {
+                bail!("the name must end in .skb, .pbm, .pgm, .pnm, .png, .tif, .tiff, .raw or .bin")
+            };
+            let (file, pending) = stream::create(path)?;
+            self.write(BufWriter::new(file), format, pages)?;
+            Ok(pending.map_or(Ok(()), Pending::finish)?)
+        };
+        save().map_err(|error| error.in_file(path))
+    }
+
+    /// Writes pages to `sink`, and flushes it. After a failure, it may hold part of a file.
+    pub fn write(&self, sink: impl Write, format: Format, pages: &[Picture]) -> Result<()> {
+        ensure!(!pages.is_empty(), "there is no page to write");
+        let mut sink = if format == Format::Skb {
+            let coder = self.coder.clone().unwrap_or_else(|| Preset::default().coder());
+            let mut options = Options::default();
+            options.stripe_rows = self.stripe_rows;
+            send(pages, Writer::new(sink, &coder, options)?)?.finish()?
+        } else {
+            ensure!(self.coder.is_none() && self.stripe_rows.is_none(), "only .skb takes a coder or stripes");
+            send(pages, ImageWriter::new(sink, format))?.finish()?
+        };
+        Ok(sink.flush()?)
+    }
+}
+
+fn send<S: Sink>(pages: &[Picture], mut sink: S) -> Result<S> {
+    if pages.iter().any(|picture| picture.page().resolution().is_some()) {
+        sink.expect_resolution()?;
+    }
+    for picture in pages {
+        sink.page(picture.page())?;
+        picture.rows().try_for_each(|row| sink.row(&row))?;
+    }
+    Ok(sink)
+}
