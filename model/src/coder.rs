@@ -1,16 +1,56 @@
 //! The one value that describes a coder, and whole-image coding with it.
 
-use crate::skew::{self, Bank, Model, Table};
-use crate::{Bitmap, Decoder, Encoder, Result, check_size, stride, transition};
+use crate::family::{AbsentBank, Facts, Family};
+use crate::fields::Fields;
+use crate::keys::{File, Located};
+use crate::skew::{self, Bank, Table};
+use crate::{Bitmap, Decoder, Encoder, Error, Result, check_size, stride, transition};
 
-/// A coder with all its parameters. Model, circuits, vectors and file header derive from it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Coder {
+/// Makes `Coder`, and every choice between families, from one list of variants and their folders.
+macro_rules! families {
+    ($($(#[$doc:meta])* $variant:ident($folder:ident),)*) => {
+        /// A coder with all its parameters. Model, circuits, vectors and file header derive from it.
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Coder { $($(#[$doc])* $variant($folder::Config),)* }
+
+        /// A family as a configuration file names it. Its value is its place in `FAMILIES`.
+        #[derive(Clone, Copy, serde::Deserialize)]
+        #[serde(rename_all = "lowercase")]
+        pub(crate) enum Name { $($variant,)* }
+
+        pub(crate) const FAMILIES: &[Facts] = &[$($folder::FACTS,)*];
+
+        impl Name {
+            pub fn read_keys(self, file: &File) -> Located<Coder> {
+                match self { $(Self::$variant => Family::read_keys(file).map(Coder::$variant),)* }
+            }
+        }
+
+        impl Coder {
+            pub(crate) fn config(&self) -> &dyn Family {
+                match self { $(Self::$variant(config) => config,)* }
+            }
+
+            fn facts(&self) -> Facts {
+                match self { $(Self::$variant(_) => $folder::FACTS,)* }
+            }
+
+            fn read_record(number: u8, fields: &mut Fields) -> Result<(Self, Option<AbsentBank>)> {
+                $(if number == $folder::FACTS.number {
+                    return Family::read_record(fields).map(|(config, absent)| (Self::$variant(config), absent));
+                })*
+                Err(Error::NewerFeature("coder", number))
+            }
+        }
+    };
+}
+
+families! {
     /// Context arithmetic coding by shifts.
-    Skew(skew::Config),
+    Skew(skew),
     /// Words as their number of bit transitions and their rank.
-    Transition(transition::Config),
+    Transition(transition),
 }
 
 /// One coded image: what an encoder core sends, and what it was loaded with.
@@ -26,46 +66,46 @@ impl Coder {
     /// The name of the coder's family, as in a configuration file.
     #[doc(hidden)]
     pub fn family(&self) -> &'static str {
-        match self {
-            Self::Skew(_) => "skew",
-            Self::Transition(_) => "transition",
-        }
+        self.facts().name
     }
 
     /// The names of the values in each [`Step`](crate::trace::Step) of this coder. The first two are x and y.
     #[doc(hidden)]
     pub fn trace_columns(&self) -> &'static [&'static str] {
-        match self {
-            Self::Skew(_) => &["x", "y", "blocks", "context", "m", "Q", "A", "bit"],
-            Self::Transition(_) => &["x", "y", "raw", "S", "NUM"],
-        }
+        self.facts().trace_columns
+    }
+
+    /// The configuration that training starts from, or the reason why there is none.
+    #[doc(hidden)]
+    pub fn trainable(&self) -> Result<&skew::Config> {
+        let reason = || format!("the {} coder has nothing to train; start from a skew preset", self.family());
+        self.config().trainable().ok_or_else(|| Error::Argument(reason()))
+    }
+
+    /// Whether a decoder reads on into the bytes after a payload. Such a payload may be followed by zeros
+    /// only; any other may be followed by anything.
+    pub fn reads_past_payload(&self) -> bool {
+        self.facts().reads_past_payload
     }
 
     /// Whether this coder needs a [`Table`] beside each payload.
     pub fn is_static(&self) -> bool {
-        matches!(self, Self::Skew(config) if config.is_static())
+        self.config().static_model().is_some()
     }
 
     /// The entries of that table; 0 if there is none.
     pub fn table_entries(&self) -> usize {
-        match self {
-            Self::Skew(config) if config.is_static() => config.template().contexts(),
-            _ => 0,
-        }
+        self.config().static_model().map_or(0, |config| config.template().contexts())
     }
 
     /// The coder's model bank, if it has one.
     pub fn bank(&self) -> Option<&Bank> {
-        let Self::Skew(config) = self else { return None };
-        if let Model::Bank(bank) = config.model() { Some(bank) } else { None }
+        self.config().static_model()?.bank()
     }
 
     /// A static coder's table for an image: its own, or the cheapest of the bank. `None` for other coders.
     pub fn fit(&self, image: &Bitmap) -> Option<Table> {
-        match self {
-            Self::Skew(config) => config.fit(image.width(), [image.rows()]),
-            Self::Transition(_) => None,
-        }
+        Some(self.config().static_model()?.fit(image.width(), [image.rows()]))
     }
 
     /// Codes an image, with the table that [`Coder::fit`] gives.
@@ -99,12 +139,17 @@ impl Coder {
 
     /// A size in bytes that no payload of an image of this size exceeds.
     pub fn max_payload_bytes(&self, width: u32, height: u32) -> u64 {
-        let row = match self {
-            Self::Skew(config) => config.max_row_bits(width),
-            Self::Transition(config) => config.max_row_bits(width),
-        };
-        // The skew coder's flush can add a bit and the stuffed bit before it.
-        let flush = if matches!(self, Self::Skew(_)) { 2 } else { 0 };
-        (row * u64::from(height) + flush).div_ceil(8)
+        self.config().max_payload_bits(width, height).div_ceil(8)
+    }
+
+    /// The body of a `.skb` file's coder record.
+    pub(crate) fn to_record(&self, omit_bank: bool) -> Vec<u8> {
+        [vec![self.facts().number], self.config().write_record(omit_bank)].concat()
+    }
+
+    pub(crate) fn from_record(body: &[u8]) -> Result<(Self, Option<AbsentBank>)> {
+        let mut fields = Fields(body);
+        let header = Self::read_record(fields.byte()?, &mut fields)?;
+        fields.end().map(|()| header)
     }
 }

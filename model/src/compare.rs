@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::baselines::{Baseline, dct};
 use crate::container::{Event, Options, Reader, Writer};
+use crate::entropy::entropy_bits;
 use crate::skew::{self, Counts, Model, Template};
 use crate::{Coder, Error, Picture, Result};
 
@@ -16,12 +17,6 @@ const NEAREST: [(i8, i8); 16] = [
 ];
 
 const WRONG: Error = Error::Damaged("a stream did not decode to its picture");
-
-/// The bits that symbols with these counts take at their entropy.
-pub(crate) fn entropy_bits(counts: &[u64]) -> f64 {
-    let total = counts.iter().sum::<u64>() as f64;
-    counts.iter().filter(|&&count| count > 0).map(|&count| count as f64 * (total / count as f64).log2()).sum()
-}
 
 /// The bytes of one `.skb` file for each picture.
 pub fn coder_bytes(coder: &Coder, options: Options, pictures: &[Picture]) -> Result<u64> {

@@ -14,7 +14,8 @@
 //!
 //! - [`Coder`] and [`Preset`]: the one value that describes a coder.
 //! - [`Encoder`] and [`Decoder`]: one payload, row by row.
-//! - [`skew`] and [`transition`]: each coder's parameters and stages.
+//! - [`skew`] and [`transition`]: one folder for each coder, with its parameters, a reference that follows
+//!   docs/format.md, and fast paths. The rest of the crate sees a coder through the trait in `family.rs`.
 //! - [`container`] and [`planes`]: `.skb` files, and grey images as bit planes.
 //! - [`train`]: a template and tables fitted to your images.
 //! - [`trace`]: every step of a coder, to compare a circuit with.
@@ -27,7 +28,12 @@ pub mod compare;
 mod config_file;
 pub mod container;
 mod cpu;
+mod entropy;
 mod error;
+mod family;
+mod fields;
+mod input;
+mod keys;
 #[doc(hidden)]
 pub mod patterns;
 mod picture;
@@ -35,11 +41,10 @@ pub mod planes;
 mod preset;
 mod rows;
 pub mod skew;
+mod step;
 pub mod trace;
 pub mod train;
 pub mod transition;
-#[doc(hidden)]
-pub mod worst;
 
 pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride};
 pub use coder::{Coder, Payload};
@@ -47,3 +52,5 @@ pub use error::{Error, Result};
 pub use picture::Picture;
 pub use preset::Preset;
 pub use rows::{Decoder, Encoder};
+#[doc(hidden)]
+pub use skew::worst;

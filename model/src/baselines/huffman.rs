@@ -24,7 +24,7 @@ fn the_books_six_symbols_take_2_47_bits() {
         (lengths(&counts), super::prefix::total_bits(&counts, lengths)),
         (vec![2, 2, 3, 3, 3, 3], 247)
     );
-    assert!((crate::compare::entropy_bits(&counts) / 100.0 - 2.431).abs() < 0.001);
+    assert!((crate::entropy::entropy_bits(&counts) / 100.0 - 2.431).abs() < 0.001);
 }
 
 #[test]

@@ -24,7 +24,6 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-mod header;
 mod page;
 mod reader;
 mod record;

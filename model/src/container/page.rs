@@ -1,7 +1,7 @@
 //! A page's size and depth, and the record that holds them.
 
 use super::Resolution;
-use super::record::{Fields, put_number};
+use crate::fields::{Fields, put_number};
 use crate::planes::{Depth, Transform};
 use crate::{Error, MAX_PIXELS, Result, check_size, stride};
 

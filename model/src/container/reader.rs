@@ -4,10 +4,11 @@ use std::io::Read;
 
 use rayon::prelude::*;
 
-use super::header::{self, AbsentBank};
-use super::record::{Fields, Kind, RecordReader};
+use super::record::{Kind, RecordReader};
 use super::stripe::{Loaded, Stripe};
 use super::{BATCH_BYTES, JOB_BYTES, Page, Resolution, worth_batching};
+use crate::family::AbsentBank;
+use crate::fields::Fields;
 use crate::skew::{Bank, Model, Table};
 use crate::{Coder, Error, Result};
 
@@ -55,7 +56,7 @@ impl<R: Read> Reader<R> {
     /// Reads the header. `source` should be buffered.
     pub fn new(source: R) -> Result<Self> {
         let mut records = RecordReader::new(source)?;
-        let (coder, absent) = header::read(&records.expect(Kind::Coder)?)?;
+        let (coder, absent) = Coder::from_record(&records.expect(Kind::Coder)?)?;
         Ok(Self { records, coder, absent, pixels: 0 })
     }
 
@@ -76,7 +77,7 @@ impl<R: Read> Reader<R> {
 
     /// Gives the missing bank, and refuses any other. Does nothing if none is missing.
     pub fn supply_bank(&mut self, bank: &Bank) -> Result<()> {
-        if let (Some(absent), Coder::Skew(config)) = (&self.absent, &self.coder) {
+        if let (Some(absent), Some(config)) = (&self.absent, self.coder.config().static_model()) {
             if absent.checksum != bank.checksum() {
                 return Err(Error::WrongBank(absent.name.clone()));
             }
@@ -110,8 +111,10 @@ impl<R: Read> Reader<R> {
     }
 
     fn table(&self, record: Option<&Vec<u8>>) -> Result<Option<Table>> {
-        let (Some(record), Coder::Skew(config)) = (record, &self.coder) else { return Ok(None) };
-        let Model::Bank(bank) = config.model() else {
+        let (Some(record), Some(config)) = (record, self.coder.config().static_model()) else {
+            return Ok(None);
+        };
+        let Some(bank) = config.bank() else {
             return Table::from_bytes(record, config.template()).map(Some);
         };
         let table = bank.tables().get(usize::from(Fields(record).byte()?));

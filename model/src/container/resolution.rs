@@ -1,6 +1,6 @@
 //! A page's resolution, and the record that holds it.
 
-use super::record::{Fields, put_number};
+use crate::fields::{Fields, put_number};
 use crate::{Error, Result};
 
 /// The length in which a [`Resolution`] counts pixels.

@@ -7,9 +7,9 @@ use crc32fast::Hasher;
 use rayon::prelude::*;
 
 use super::record::{Kind, RecordWriter};
-use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, header, worth_batching};
+use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, worth_batching};
 use crate::bitmap::clear_padding;
-use crate::skew::{Model, Table};
+use crate::skew::Table;
 use crate::{Coder, Encoder, Error, Result, stride};
 
 /// How a file is laid out.
@@ -110,7 +110,7 @@ impl<W: Write> Writer<W> {
 
     fn write_header(&mut self) -> Result<()> {
         self.records.start(self.version)?;
-        self.records.write(Kind::Coder, &header::write(&self.coder, self.options.omit_bank))
+        self.records.write(Kind::Coder, &self.coder.to_record(self.options.omit_bank))
     }
 
     fn check_closed(&self) -> Result<()> {
@@ -210,12 +210,11 @@ impl<W: Write> Writer<W> {
 
     /// Finds a static coder's table for a whole plane, and queues its record.
     fn fit(&mut self, plane: &[u8], width: u32, stripe_bytes: usize) -> Option<Table> {
-        let Coder::Skew(config) = &self.coder else { return None };
-        let table =
-            config.fit(width, plane.chunks(stripe_bytes).map(|stripe| stripe.chunks(stride(width))))?;
-        let body = match config.model() {
-            Model::Bank(bank) => vec![bank.tables().iter().position(|own| *own == table)? as u8],
-            _ => table.to_bytes(),
+        let config = self.coder.config().static_model()?;
+        let table = config.fit(width, plane.chunks(stripe_bytes).map(|stripe| stripe.chunks(stride(width))));
+        let body = match config.bank() {
+            Some(bank) => vec![bank.tables().iter().position(|own| *own == table)? as u8],
+            None => table.to_bytes(),
         };
         self.waiting_bytes += body.len() + table.entries().len() * 2;
         self.jobs.push(Job::Record(Kind::Table, body));

@@ -1,5 +1,6 @@
 //! The parameters of a skew coder.
 
+use super::fast::LazyShares;
 use super::{Bank, Counts, Table, Template, skip};
 use crate::error::check_range;
 use crate::{Error, Result};
@@ -31,6 +32,7 @@ pub struct Config {
     precision: u32,
     guard_bits: u32,
     skip_rows: u32,
+    pub(super) shares: LazyShares,
 }
 
 impl Config {
@@ -45,7 +47,14 @@ impl Config {
             Model::Bank(bank) => bank.tables().iter().try_for_each(|table| table.check_fits(&template))?,
             Model::Adaptive | Model::Static | Model::Counts => {}
         }
-        Ok(Self { template, model, precision: 16, guard_bits: 8, skip_rows: 0 })
+        Ok(Self {
+            template,
+            model,
+            precision: 16,
+            guard_bits: 8,
+            skip_rows: 0,
+            shares: LazyShares::default(),
+        })
     }
 
     /// Sets the paper's q, 4 to 16: the significant bits of the interval. Q is held below it.
@@ -74,7 +83,7 @@ impl Config {
     /// The same coder with another model.
     pub fn with_model(&self, model: Model) -> Result<Self> {
         let Self { template, model, .. } = Self::new(self.template.clone(), model)?;
-        Ok(Self { template, model, ..*self })
+        Ok(Self { template, model, shares: self.shares.clone(), ..*self })
     }
 
     /// The context's shape.
@@ -112,28 +121,19 @@ impl Config {
         matches!(self.model, Model::Static | Model::Bank(_))
     }
 
-    /// The one table for some stripes, each given as its rows, if the model is static.
-    pub(crate) fn fit<'a, R>(&self, width: u32, stripes: impl IntoIterator<Item = R>) -> Option<Table>
-    where
-        R: Iterator<Item = &'a [u8]>,
-    {
-        if !self.is_static() {
-            return None;
-        }
-        let mut counts = Counts::new(&self.template);
-        stripes.into_iter().for_each(|rows| counts.add(self, width, rows));
-        Some(match &self.model {
-            Model::Bank(bank) => bank.tables()[counts.cheapest(bank.tables())].clone(),
-            _ => counts.table(),
-        })
+    pub(crate) fn bank(&self) -> Option<&Bank> {
+        if let Model::Bank(bank) = &self.model { Some(bank) } else { None }
     }
 
-    /// The most payload bits that a row can add: the largest Q for each decision, and a stuffed bit in
-    /// each unit.
-    pub(crate) fn max_row_bits(&self, width: u32) -> u64 {
-        // Runs in one word are apart, so there is a flag for at most every second block.
-        let flags = if self.skip_rows > 0 { width.div_ceil(16) } else { 0 };
-        let shifts = u64::from(width + flags) * u64::from(self.precision - 1);
-        shifts + shifts.div_ceil((self.guard_bits - 1).into())
+    /// A static model's one table for some stripes, each given as its rows.
+    pub(crate) fn fit<'a>(
+        &self,
+        width: u32,
+        stripes: impl IntoIterator<Item: Iterator<Item = &'a [u8]>>,
+    ) -> Table {
+        let mut counts = Counts::new(&self.template);
+        stripes.into_iter().for_each(|rows| counts.add(self, width, rows));
+        self.bank()
+            .map_or_else(|| counts.table(), |bank| bank.tables()[counts.cheapest(bank.tables())].clone())
     }
 }

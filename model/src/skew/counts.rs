@@ -1,9 +1,6 @@
 //! Counts of each context's zeros and ones: the paper's adaptive model, and the source of static tables.
 
-use super::context::{Decide, Question};
-use super::estimator::Estimate;
-use super::walker::Walker;
-use super::{Config, Prediction, Table, Template};
+use super::{Prediction, Table, Template};
 
 #[derive(Clone)]
 pub(crate) struct Counts(pub Vec<[u32; 2]>);
@@ -13,17 +10,9 @@ impl Counts {
         Self(vec![[0; 2]; template.contexts()])
     }
 
-    /// Counts the decisions of one image.
-    pub fn add<'a>(&mut self, config: &Config, width: u32, rows: impl Iterator<Item = &'a [u8]>) {
-        let mut walker = Walker::new(config, width);
-        for row in rows {
-            walker.walk(Some(row), self);
-        }
-    }
-
     /// A count that is full halves both, which keeps their ratio.
     #[inline(always)]
-    fn count(&mut self, context: u32, bit: bool) {
+    pub(super) fn count(&mut self, context: u32, bit: bool) {
         let counts = &mut self.0[context as usize];
         if counts[usize::from(bit)] == u32::MAX {
             *counts = counts.map(|count| count / 2);
@@ -31,8 +20,13 @@ impl Counts {
         counts[usize::from(bit)] += 1;
     }
 
+    pub(super) fn prediction(&self, context: u32) -> Prediction {
+        let [zeros, ones] = self.0[context as usize];
+        Prediction::from_counts(zeros.into(), ones.into())
+    }
+
     pub fn table(&self) -> Table {
-        let entries = self.0.iter().map(|&[zeros, ones]| Prediction::from_counts(zeros.into(), ones.into()));
+        let entries = (0..self.0.len() as u32).map(|context| self.prediction(context));
         Table::new(entries.collect()).expect("a template has a power of two of contexts")
     }
 
@@ -51,32 +45,5 @@ impl Counts {
     pub fn cheapest(&self, tables: &[Table]) -> usize {
         let costs = tables.iter().map(|table| self.cost(table)).enumerate();
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
-    }
-}
-
-impl Decide for Counts {
-    const DECODES: bool = false;
-
-    #[inline(always)]
-    fn decide(&mut self, question: Question, known: bool) -> bool {
-        self.count(question.context, known);
-        known
-    }
-
-    #[inline(always)]
-    fn repeat(&mut self, context: u32, bit: bool, most: u32) -> u32 {
-        let count = &mut self.0[context as usize][usize::from(bit)];
-        let taken = most.min(u32::MAX - *count);
-        *count += taken;
-        taken
-    }
-}
-
-impl Estimate for &mut Counts {
-    fn code(&mut self, context: u32, _: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
-        let [zeros, ones] = self.0[context as usize];
-        let bit = code(Prediction::from_counts(zeros.into(), ones.into()));
-        self.count(context, bit);
-        bit
     }
 }

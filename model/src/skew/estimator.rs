@@ -1,16 +1,14 @@
-//! The adaptive estimator: a 13-bit state for each context, moved by table look-ups and one addition.
+//! The estimator: what each context expects, and how it learns.
 //!
-//! The state's level is Q in sixteenths. An LPS lowers it. An MPS raises it only now and then, with a
-//! chance near the LPS probability that the level stands for, so the level settles where the two balance.
-//! The chance comes from a counter and not from the interval, which keeps the estimator's loop and the
-//! interval's loop apart in hardware. Steps shrink as the confidence grows.
+//! An adaptive context has a state of 13 bits, whose level is Q in sixteenths. An LPS lowers the level. An MPS
+//! raises it only now and then, with a chance near the LPS probability that the level stands for, so the level
+//! settles where the two balance. The chance comes from a counter and not from the interval, which keeps the
+//! estimator's loop and the interval's loop apart in hardware. Steps shrink as the confidence grows.
 //!
 //! These constants are part of the bit format. They were fitted by a search on fax pages, scans,
 //! halftones and bit planes.
 
-use std::hint::select_unpredictable;
-
-use super::{Config, Model, Prediction, Skew};
+use super::{Config, Counts, Model, Prediction, Skew, Table};
 
 /// The highest level: Q = 15.
 pub const TOP_LEVEL: u16 = 239;
@@ -36,13 +34,13 @@ pub const AFTER_RISE: [u8; 16] = [2, 1, 1, 4, 4, 5, 8, 8, 8, 9, 10, 8, 13, 13, 1
 pub struct State(pub u16);
 
 impl State {
-    const fn new(mps: bool, confidence: u16, level: u16) -> Self {
-        Self((mps as u16) << 12 | confidence << 8 | level)
+    pub(super) fn new(mps: bool, confidence: u16, level: u16) -> Self {
+        Self(u16::from(mps) << 12 | confidence << 8 | level)
     }
 
-    /// An unused context expects its bit 0, which in the presets is the pixel to the left.
-    fn fresh(context: usize) -> Self {
-        Self::new(context & 1 != 0, 0, START_LEVEL)
+    /// The MPS, the confidence and the level.
+    pub(super) fn fields(self) -> (bool, usize, u16) {
+        (self.0 >> 12 == 1, usize::from(self.0 >> 8 & 15), self.0 & 255)
     }
 
     /// The starting state for a trained entry: the middle of its Q.
@@ -50,185 +48,111 @@ impl State {
         Self::new(entry.mps, PRIMED_CONFIDENCE, 16 * u16::from(entry.skew.0) - 8)
     }
 
-    const fn confidence(self) -> usize {
-        (self.0 >> 8 & 15) as usize
-    }
-
-    #[inline(always)]
-    pub(super) fn prediction(self) -> Prediction {
-        Prediction { mps: self.0 >> 12 & 1 != 0, skew: Skew(1 + (self.0 as u8 >> 4)) }
-    }
-
-    const fn after_lps(self) -> Self {
-        let (mps, confidence, level) = (self.0 >> 12 != 0, self.confidence(), self.0 & 255);
-        let (fall, confidence) = (FALL[confidence] as u16, AFTER_FALL[confidence] as u16);
-        match level.checked_sub(fall) {
-            Some(level) => Self::new(mps, confidence, level),
-            None => Self::new(!mps, confidence, (fall - level - 1) / 2),
+    /// The state after a decision, at a threshold from [`threshold`].
+    pub(super) fn after(self, bit: bool, threshold: u16) -> Self {
+        let (mps, confidence, level) = self.fields();
+        if bit != mps {
+            let level = i32::from(level) - i32::from(FALL[confidence]);
+            let (mps, level) = if level < 0 { (!mps, (-1 - level) / 2) } else { (mps, level) };
+            Self::new(mps, AFTER_FALL[confidence].into(), level as u16)
+        } else if threshold >= level {
+            Self::new(mps, AFTER_RISE[confidence].into(), TOP_LEVEL.min(level + u16::from(RISE[confidence])))
+        } else {
+            self
         }
     }
+}
 
-    const fn after_rise(self) -> Self {
-        let level = (self.0 & 255) + RISE[self.confidence()] as u16;
-        Self::new(
-            self.0 >> 12 != 0,
-            AFTER_RISE[self.confidence()] as u16,
-            if level > TOP_LEVEL { TOP_LEVEL } else { level },
-        )
+/// The threshold at a value of the dither counter. It reaches level L for about one value in 2^(L/16).
+pub const fn threshold(counter: u16) -> u16 {
+    let zeros = if counter == 0 { 15 } else { counter.leading_zeros() as u16 };
+    16 * zeros + counter % 16
+}
+
+/// The counter that decides when an MPS raises a level.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dither(u16);
+
+impl Dither {
+    /// Counts a decision, and returns its threshold.
+    pub fn step(&mut self) -> u16 {
+        self.0 = self.0.wrapping_add(DITHER_STEP);
+        threshold(self.0)
     }
+}
 
-    #[inline(always)]
-    pub(super) fn after(self, lps: bool, threshold: u8) -> Self {
-        // No processor could predict a branch here. The high half is after an LPS, the low after a rise.
-        static NEXT: [u32; 1 << 13] = {
-            let (mut table, mut state) = ([0; 1 << 13], 0);
-            while state < 1 << 13 {
-                table[state as usize] =
-                    (State(state).after_lps().0 as u32) << 16 | State(state).after_rise().0 as u32;
-                state += 1;
+/// The estimates of all contexts.
+pub(super) enum Estimator {
+    /// `parents` is empty unless contexts inherit. A parent learns only from its children's first decisions,
+    /// so it estimates just what it is asked: how a new context behaves.
+    Adaptive {
+        states: Vec<State>,
+        parents: Vec<State>,
+        dither: Dither,
+    },
+    Static(Table),
+    Counts(Counts),
+}
+
+impl Estimator {
+    /// A static model without its table learns as the adaptive one does.
+    pub fn new(config: &Config, table: Option<&Table>) -> Self {
+        // An unused context expects its bit 0, which in the presets is the pixel to the left.
+        let fresh = |count| (0..count).map(|context| State::new(context % 2 == 1, 0, START_LEVEL)).collect();
+        let contexts = config.template().contexts();
+        let (states, parents) = match (table, config.model()) {
+            (Some(table), _) => return Self::Static(table.clone()),
+            (None, Model::Counts) => return Self::Counts(Counts::new(config.template())),
+            (None, Model::Adaptive | Model::Static | Model::Bank(_)) => (fresh(contexts), Vec::new()),
+            (None, Model::Inheriting(taps)) => (fresh(contexts), fresh(1 << taps)),
+            (None, Model::Primed(table)) => {
+                (table.entries().iter().copied().map(State::primed).collect(), Vec::new())
             }
-            table
         };
-        let both = NEXT[usize::from(self.0) % (1 << 13)];
-        let risen = select_unpredictable(threshold >= self.0 as u8, both, self.0.into());
-        Self(select_unpredictable(lps, both >> 16, risen) as u16)
-    }
-}
-
-/// Reaches level L for about one value of the dither counter in 2^(L/16).
-pub const fn threshold(dither: u16) -> u16 {
-    ((dither | 1).leading_zeros() as u16) << 4 | dither & 15
-}
-
-/// The threshold of each decision in turn, until a word after the counter repeats.
-static THRESHOLDS: [u8; (1 << 16) + 64] = {
-    let (mut table, mut index) = ([0; _], 0);
-    while index < (1 << 16) + 64 {
-        table[index] = threshold(((index + 1) * DITHER_STEP as usize) as u16) as u8;
-        index += 1;
-    }
-    table
-};
-
-/// The thresholds of a word of decisions from this turn.
-#[inline(always)]
-pub(super) fn thresholds(turn: u16) -> &'static [u8] {
-    &THRESHOLDS[turn.into()..][..64]
-}
-
-/// Room for every context of 16 bits, so that no index needs a check.
-pub(super) type States = [State; 1 << 16];
-
-/// A source of estimates that may learn. `turn` counts the decisions made so far.
-pub(super) trait Estimate {
-    /// Has `code` make a decision under the context's prediction, learns from it, and returns it.
-    fn code(&mut self, context: u32, turn: u16, code: impl FnOnce(Prediction) -> bool) -> bool;
-
-    /// The states, if they are all that the estimator has.
-    #[inline(always)]
-    fn states(&mut self) -> Option<&mut States> {
-        None
+        Self::Adaptive { states, parents, dither: Dither::default() }
     }
 
-    /// The context's prediction, if an MPS would teach it nothing.
-    #[inline(always)]
-    fn settled(&self, _context: u32, _turn: u16) -> Option<Prediction> {
-        None
-    }
-
-    /// The context's prediction, and how many MPSs in a row would teach it nothing, up to a word.
-    #[inline(always)]
-    fn steady(&self, _context: u32, _turn: u16) -> Option<(Prediction, u32)> {
-        None
-    }
-}
-
-impl Estimate for &[Prediction] {
-    #[inline(always)]
-    fn code(&mut self, context: u32, _: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
-        code(self[context as usize])
-    }
-
-    #[inline(always)]
-    fn settled(&self, context: u32, _: u16) -> Option<Prediction> {
-        self.get(context as usize).copied()
-    }
-
-    #[inline(always)]
-    fn steady(&self, context: u32, _: u16) -> Option<(Prediction, u32)> {
-        Some((*self.get(context as usize)?, 64))
-    }
-}
-
-pub(super) struct Adaptive {
-    states: Vec<State>,
-    /// Empty unless contexts inherit. A parent learns only from its children's first decisions, so it
-    /// estimates just what it is asked: how a new context behaves.
-    parents: Vec<State>,
-}
-
-impl Adaptive {
-    pub fn new(config: &Config) -> Self {
-        let fresh = |count| (0..count).map(State::fresh).collect();
-        let mut states: Vec<_> = match config.model() {
-            Model::Primed(table) => table.entries().iter().copied().map(State::primed).collect(),
-            // Level 0 is never settled, so `code` sees each first use.
-            Model::Inheriting(_) => vec![State(0); config.template().contexts()],
-            _ => fresh(config.template().contexts()),
-        };
-        let parents = fresh(if let Model::Inheriting(taps) = config.model() { 1 << taps } else { 0 });
-        states.resize(states.len().max(1 << 16), State(0));
-        Self { states, parents }
-    }
-
-    pub fn learning(&mut self) -> Learning<'_> {
-        Learning { states: &mut self.states, parents: &mut self.parents }
-    }
-}
-
-/// An `Adaptive` as slices, whose addresses can stay in registers.
-pub(super) struct Learning<'a> {
-    states: &'a mut [State],
-    parents: &'a mut [State],
-}
-
-impl Estimate for Learning<'_> {
-    #[inline(always)]
-    fn states(&mut self) -> Option<&mut States> {
-        self.states.first_chunk_mut().filter(|_| self.parents.is_empty())
-    }
-
-    #[inline(always)]
-    fn code(&mut self, context: u32, turn: u16, code: impl FnOnce(Prediction) -> bool) -> bool {
-        let (own, threshold) = (&mut self.states[context as usize], THRESHOLDS[usize::from(turn)]);
-        if !self.parents.is_empty() && own.confidence() == 0 {
-            let parent = &mut self.parents[context as usize & (self.parents.len() - 1)];
-            let bit = code(parent.prediction());
-            *parent = parent.after(bit != parent.prediction().mps, threshold);
-            own.0 = parent.0 & !0xf00 | INHERITED_CONFIDENCE << 8;
-            return bit;
+    /// What the context expects.
+    pub fn predict(&self, context: u32) -> Prediction {
+        let at = context as usize;
+        match self {
+            Self::Adaptive { states, parents, .. } => {
+                let (mps, _, level) =
+                    parent(at, states, parents).map_or(states[at], |parent| parents[parent]).fields();
+                Prediction { mps, skew: Skew(1 + level as u8 / 16) }
+            }
+            Self::Static(table) => table.entries()[at],
+            Self::Counts(counts) => counts.prediction(context),
         }
-        let bit = code(own.prediction());
-        *own = own.after(bit != own.prediction().mps, threshold);
-        bit
     }
 
-    #[inline(always)]
-    fn settled(&self, context: u32, turn: u16) -> Option<Prediction> {
-        let state = self.states.get(context as usize)?;
-        (THRESHOLDS[usize::from(turn)] < state.0 as u8).then(|| state.prediction())
-    }
-
-    #[inline(always)]
-    fn steady(&self, context: u32, turn: u16) -> Option<(Prediction, u32)> {
-        let (state, ahead) = (self.states.get(context as usize)?, thresholds(turn));
-        let rises = |&threshold: &u8| threshold >= state.0 as u8;
-        // A test of the whole word, with no early exit, compiles to a few vector instructions.
-        let mut any_rises = false;
-        for threshold in ahead {
-            any_rises |= rises(threshold);
+    /// Learns the value of a decision.
+    pub fn learn(&mut self, context: u32, bit: bool) {
+        let at = context as usize;
+        match self {
+            Self::Adaptive { states, parents, dither } => match parent(at, states, parents) {
+                None => states[at] = states[at].after(bit, dither.step()),
+                Some(parent) => {
+                    parents[parent] = parents[parent].after(bit, dither.step());
+                    let (mps, _, level) = parents[parent].fields();
+                    states[at] = State::new(mps, INHERITED_CONFIDENCE, level);
+                }
+            },
+            Self::Static(_) => {}
+            Self::Counts(counts) => counts.count(context, bit),
         }
-        let first_rise = if any_rises { ahead.iter().position(rises) } else { None };
-        Some((state.prediction(), first_rise.unwrap_or(ahead.len()) as u32))
     }
+
+    /// Whether an MPS would now move an adaptive context's state.
+    pub fn teaches(&self, context: u32) -> bool {
+        let &Self::Adaptive { ref states, ref parents, mut dither } = self else { return false };
+        let (_, _, level) = states[context as usize].fields();
+        parent(context as usize, states, parents).is_some() || dither.step() >= level
+    }
+}
+
+/// The address of the parent that stands in for a context while that is unused.
+fn parent(context: usize, states: &[State], parents: &[State]) -> Option<usize> {
+    let (_, confidence, _) = states[context].fields();
+    (confidence == 0 && !parents.is_empty()).then(|| context % parents.len())
 }

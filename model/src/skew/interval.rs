@@ -1,80 +1,44 @@
 //! The interval: the paper's A, and how a decision divides it.
 //!
-//! A is kept as a mantissa of q bits with its top bit set. An LPS leaves the mantissa alone and shifts by
+//! A is kept as a mantissa M of q bits with its top bit set. An LPS leaves the mantissa alone and shifts by
 //! Q; an MPS shifts by at most one. So nothing counts leading zeros.
-
-use std::hint::select_unpredictable;
-
-use super::Skew;
 
 /// What a decision does to the code register, whose fraction has q + 1 bits.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
+    /// What an encoder adds, and a decoder takes away.
     pub add: u32,
-    /// Places to shift after the addition.
+    /// Places to shift after that.
     pub shift: u32,
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Interval {
     pub mantissa: u32,
-    pub precision: u32,
+    precision: u32,
 }
 
 impl Interval {
-    /// The highest precision, and the only one of `decide_quickly` and of the spans' loops.
-    pub const FULL: u32 = 16;
-
-    /// A = 0.11...1.
     pub fn new(precision: u32) -> Self {
         Self { mantissa: (1 << precision) - 1, precision }
     }
 
-    /// An interval that is known to have the full precision, so that the compiler knows it too.
-    #[inline(always)]
-    pub fn full(self) -> Self {
-        Self { precision: Self::FULL, ..self }
-    }
-
-    /// The skew that this precision allows.
-    #[inline(always)]
-    pub fn limit(self, skew: Skew) -> Skew {
-        Skew(skew.0.min(self.precision as u8 - 1))
-    }
-
-    /// A, in units of the code register's last bit.
-    #[inline(always)]
-    pub fn size(self) -> u32 {
-        2 * self.mantissa
-    }
-
-    /// A - A * 2^-Q, rounded down, in the same units.
-    #[inline(always)]
-    fn rest(self, skew: Skew) -> u32 {
-        self.size() - 1 - ((self.mantissa - 1) >> (skew.get() - 1))
-    }
-
-    /// The same, truncated to q significant bits.
-    #[inline(always)]
-    pub fn mps_size(self, skew: Skew) -> u32 {
-        self.rest(skew) & !(self.rest(skew) >> self.precision)
-    }
-
-    /// Whether `fraction >= mps_size`, without waiting for the truncation.
-    #[inline(always)]
-    pub fn is_lps(self, skew: Skew, fraction: u32) -> bool {
-        fraction | fraction >> self.precision >= self.rest(skew)
+    /// The format's D: the part of 2M that stands for the MPS, cut to q significant bits.
+    pub fn mps_size(&self, skew: u32) -> u32 {
+        let size = 2 * self.mantissa - (2 * self.mantissa).div_ceil(1 << skew);
+        if size >= 1 << self.precision { size - size % 2 } else { size }
     }
 
     /// Narrows the interval to the part of the MPS or of the LPS.
-    #[inline(always)]
-    pub fn take(&mut self, skew: Skew, lps: bool) -> Move {
-        let mps_size = self.mps_size(skew);
-        let normal = self.rest(skew) >> self.precision;
-        self.mantissa = select_unpredictable(lps, self.mantissa, self.rest(skew) >> normal);
-        Move {
-            add: select_unpredictable(lps, mps_size, 0),
-            shift: select_unpredictable(lps, skew.get(), 1 - normal),
+    pub fn take(&mut self, skew: u32, lps: bool) -> Move {
+        let size = self.mps_size(skew);
+        if lps {
+            Move { add: size, shift: skew }
+        } else if size >= 1 << self.precision {
+            self.mantissa = size / 2;
+            Move { add: 0, shift: 0 }
+        } else {
+            self.mantissa = size;
+            Move { add: 0, shift: 1 }
         }
     }
 }

@@ -1,37 +1,38 @@
 //! The skew coder: binary arithmetic coding in which the less probable symbol (LPS) always has the
-//! probability 2^-Q, so that shifts replace multiplication. It follows Gladišová and Mihalík,
-//! "Context-based arithmetic encoding of binary images".
+//! probability 2^-Q, so that shifts replace multiplication. The other symbol is the MPS, and Q is the *skew*.
+//! It follows Gladišová and Mihalík, "Context-based arithmetic encoding of binary images".
 //!
-//! A pixel passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
-//! `context` (with `skip`), `estimator`, `interval` and `carry`. `fast`, `stretch`, `leap`, `shares`
-//! and `span` make the same decisions a word at a time, and have no circuit.
+//! A pixel passes five stages, each a module here and a circuit of the same name in `skewbit-hdl`: `context`
+//! (with `window` and `skip`), `estimator` (with `table`), `interval`, `code` and `guard`. `reference` joins
+//! them, and `fast` gives the same bits a word at a time. `family` is what the rest of the crate sees.
 
-mod carry;
+mod code;
 mod config;
 mod context;
 mod counts;
-mod decision;
 #[doc(hidden)]
 pub mod estimator;
+mod family;
 mod fast;
+mod guard;
 mod interval;
-mod leap;
-pub(crate) mod reference;
-mod rows;
-mod shares;
+mod keys;
+pub(crate) mod presets;
+mod record;
+mod reference;
 #[doc(hidden)]
 pub mod skip;
-mod span;
 #[doc(hidden)]
 pub mod steer;
-mod stretch;
 mod table;
 mod template;
-mod walker;
+mod window;
+#[doc(hidden)]
+pub mod worst;
 
 pub use config::{Config, Model};
 pub(crate) use counts::Counts;
-pub(crate) use rows::{RowDecoder, RowEncoder};
+pub(crate) use family::FACTS;
+pub(crate) use fast::coded_pixels;
 pub use table::{Bank, Prediction, Skew, Table};
 pub use template::Template;
-pub(crate) use walker::coded_pixels;

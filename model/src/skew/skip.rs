@@ -4,6 +4,8 @@
 //! it has decoded any of the row. Flags, and the pixels of a run whose flag fails, have contexts of
 //! their own. Those share the template's memory, at addresses that documents seldom use.
 
+use super::window::Window;
+
 /// Pixels in a block.
 pub const BLOCK: u32 = 8;
 /// Blocks in a word. A run never leaves its word.
@@ -14,12 +16,43 @@ pub const CONTEXT_BITS: usize = 10;
 /// is the pixel to the left, by which the decoder core picks a memory bank.
 pub const SCRAMBLE: u32 = 0x000a_961e;
 
-/// The context of the flag for `blocks` blocks of `colour`, before it is cut to the template's width.
-pub(super) fn flag_context(colour: bool, blocks: u32, left: bool) -> u32 {
-    SCRAMBLE ^ (u32::from(colour) << 8 | (blocks - 1) << 1 | u32::from(left))
+/// Finds the runs, and gives their contexts.
+pub(super) struct Skip {
+    /// The uniform rows that a skipped block lies under. With 0, nothing is skipped.
+    pub rows: u32,
+    /// The number of the template's contexts.
+    pub contexts: u32,
 }
 
-/// Likewise for a pixel in a failed run. `history` is the 8 pixels before it, the nearest in bit 0.
-pub(super) fn failed_context(colour: bool, history: u8) -> u32 {
-    SCRAMBLE ^ (1 << 9 | u32::from(colour) << 8 | u32::from(history))
+impl Skip {
+    /// Whether the block at `x` is whole and lies under rows of one colour. The row just above must have
+    /// that colour for one more pixel on each side, which also gives neighbours in a run the same colour.
+    fn skippable(&self, window: &Window, x: u32) -> bool {
+        let (start, end) = (i64::from(x), i64::from(x + BLOCK));
+        let colour = window.pixel(start, 1);
+        let uniform = |up, margin: i64| (start - margin..end + margin).all(|x| window.pixel(x, up) == colour);
+        x + BLOCK <= window.width && uniform(1, 1) && (2..=self.rows).all(|up| uniform(up, 0))
+    }
+
+    /// The length in blocks of the run that starts at `x`, or 0.
+    pub fn run_at(&self, window: &Window, x: u32) -> u32 {
+        if self.rows == 0 || !x.is_multiple_of(BLOCK) {
+            return 0;
+        }
+        let left_in_word = WORD_BLOCKS - x / BLOCK % WORD_BLOCKS;
+        (0..left_in_word).take_while(|block| self.skippable(window, x + block * BLOCK)).count() as u32
+    }
+
+    /// The context of the flag for the run at `x`.
+    pub fn flag_context(&self, window: &Window, x: u32, colour: bool, blocks: u32) -> u32 {
+        let left = window.pixel(i64::from(x) - 1, 0);
+        ((256 * u32::from(colour) + 2 * (blocks - 1) + u32::from(left)) ^ SCRAMBLE) % self.contexts
+    }
+
+    /// The context of the pixel at `x`, in a run whose flag has failed.
+    pub fn failed_context(&self, window: &Window, x: u32, colour: bool) -> u32 {
+        let history: u32 =
+            (0..8).map(|back| u32::from(window.pixel(i64::from(x) - 1 - back, 0)) << back).sum();
+        ((512 + 256 * u32::from(colour) + history) ^ SCRAMBLE) % self.contexts
+    }
 }

@@ -1,8 +1,8 @@
 //! An image drawn by choosing each decision in turn, knowing what the estimator expects.
 
-use super::context::{Decide, Question, Window};
-use super::estimator::{Adaptive, Estimate};
-use super::{Config, Skew, Table};
+use super::context::{Contexts, Decision};
+use super::estimator::Estimator;
+use super::{Config, Model, Skew, Table};
 use crate::{Bitmap, Result};
 
 /// What the estimator holds for the next decision.
@@ -14,24 +14,6 @@ pub struct Odds {
     pub teaches: bool,
 }
 
-struct Steering<'a, E> {
-    estimator: E,
-    turn: &'a mut u16,
-    surprises: &'a mut dyn FnMut(Odds) -> bool,
-}
-
-impl<E: Estimate> Decide for Steering<'_, E> {
-    const DECODES: bool = true;
-
-    fn decide(&mut self, question: Question, _: bool) -> bool {
-        let turn = std::mem::replace(self.turn, self.turn.wrapping_add(1));
-        let teaches = self.estimator.settled(question.context, turn).is_none();
-        self.estimator.code(question.context, turn, |expected| {
-            expected.mps != (self.surprises)(Odds { skew: expected.skew, teaches })
-        })
-    }
-}
-
 /// The image in which a decision is an LPS just where `surprises` says so. Without a static `table` the
 /// estimator is the adaptive one.
 pub fn steer(
@@ -40,13 +22,18 @@ pub fn steer(
     table: Option<&Table>,
     surprises: &mut dyn FnMut(Odds) -> bool,
 ) -> Result<Bitmap> {
-    let (mut window, mut adaptive) = (Window::new(config, width), Adaptive::new(config));
-    let (mut raster, turn) = (Vec::new(), &mut 0);
+    let adaptive =
+        (*config.model() == Model::Counts).then(|| config.with_model(Model::Adaptive)).transpose()?;
+    let mut estimator = Estimator::new(adaptive.as_ref().unwrap_or(config), table);
+    let (mut contexts, mut raster) = (Contexts::new(config, width), Vec::new());
     for _ in 0..height {
-        raster.extend_from_slice(match table {
-            Some(table) => window.walk(None, &mut Steering { estimator: table.entries(), turn, surprises }),
-            None => window.walk(None, &mut Steering { estimator: adaptive.learning(), turn, surprises }),
-        });
+        raster.extend_from_slice(contexts.walk(None, |Decision { context, .. }, _| {
+            let expected = estimator.predict(context);
+            let bit =
+                expected.mps != surprises(Odds { skew: expected.skew, teaches: estimator.teaches(context) });
+            estimator.learn(context, bit);
+            bit
+        }));
     }
     Bitmap::from_raster(width, height, raster)
 }

@@ -73,7 +73,7 @@ fn reshape(base: &Config, taps: &[(i8, i8)], skip_rows: u32) -> Result<Config> {
         &Model::Inheriting(parent) if taps.len() > 1 => Model::Inheriting(parent.min(taps.len() as u32 - 1)),
         Model::Static | Model::Bank(_) => Model::Static,
         Model::Counts => Model::Counts,
-        _ => Model::Adaptive,
+        Model::Adaptive | Model::Inheriting(_) | Model::Primed(_) => Model::Adaptive,
     };
     let config = Config::new(Template::new(taps)?, model)?.with_precision(base.precision())?;
     config.with_guard_bits(base.guard_bits())?.with_skip_rows(skip_rows)

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::Bitmap;
-use crate::compare::entropy_bits;
+use crate::entropy::entropy_bits;
 use crate::skew::{Config, coded_pixels};
 
 /// More pixels than this are thinned out by rows, which bounds the time.

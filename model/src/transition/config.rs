@@ -36,8 +36,4 @@ impl Config {
         let head = if self.plain { 0 } else { token::PREFIX_BITS + 1 };
         head + self.words.count_bits() + self.words.rank_bits(self.words.bits() / 2)
     }
-
-    pub(crate) fn max_row_bits(&self, width: u32) -> u64 {
-        u64::from(width.div_ceil(self.words.bits())) * u64::from(self.max_word_bits())
-    }
 }

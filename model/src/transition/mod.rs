@@ -10,19 +10,22 @@
 //! # Ok::<(), skewbit_model::Error>(())
 //! ```
 //!
-//! A word passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`:
-//! `predict`, `rank`, `token` and `pack`. `unpack` undoes the last two.
+//! A word passes four stages, each a module here and a circuit of the same name in `skewbit-hdl`: `predict`,
+//! `rank`, `token` and `pack`. `parse` undoes `token`. `reference` joins them, and `fast` gives the same bits
+//! sooner. `family` is what the rest of the crate sees.
 
 mod config;
+mod family;
+mod fast;
 mod pack;
+mod parse;
 mod predict;
 mod rank;
-pub(crate) mod reference;
-mod rows;
+mod reference;
 #[doc(hidden)]
 pub mod token;
-mod unpack;
+mod words;
 
 pub use config::Config;
-pub use rank::Words;
-pub(crate) use rows::{RowDecoder, RowEncoder};
+pub(crate) use family::FACTS;
+pub use words::Words;

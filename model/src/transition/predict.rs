@@ -1,25 +1,22 @@
 //! Prediction: a word is sent as its difference from the word above, unless it is simpler itself.
 
 use super::Config;
+use super::rank::transitions;
 
 /// A word as it is sent.
-#[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct Predict {
     /// Whether `word` is the pixels, and not their XOR with those above.
     pub raw: bool,
     pub word: u64,
 }
 
-impl Choice {
-    #[inline]
+impl Predict {
     pub fn new(config: &Config, word: u64, above: u64) -> Self {
-        let words = config.words();
-        let raw = config.is_plain() || words.transitions(word) < words.transitions(word ^ above);
+        let raw = config.is_plain() || transitions(word) < transitions(word ^ above);
         Self { raw, word: if raw { word } else { word ^ above } }
     }
 
-    #[inline]
-    pub fn pixels(self, above: u64) -> u64 {
-        self.word ^ std::hint::select_unpredictable(self.raw, 0, above)
+    pub fn pixels(&self, above: u64) -> u64 {
+        if self.raw { self.word } else { self.word ^ above }
     }
 }

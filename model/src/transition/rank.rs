@@ -1,163 +1,55 @@
-//! The paper's S and NUM.
+//! The paper's S and NUM, a bit at a time.
 
-use crate::Result;
-use crate::error::check_range;
+use super::Words;
 
-/// Pascal's triangle. Row 64 still fits: C(64, 32) < 2^61.
-static BINOMIALS: [[u64; 65]; 65] = {
-    let mut table = [[0; 65]; 65];
-    let mut n = 0;
-    while n <= 64 {
-        table[n][0] = 1;
-        let mut k = 1;
-        while k <= n {
-            table[n][k] = table[n - 1][k - 1] + table[n - 1][k];
-            k += 1;
-        }
-        n += 1;
-    }
-    table
-};
+/// S: the places where a bit differs from the one before it, with a 0 before the first.
+pub(super) fn transitions(word: u64) -> u32 {
+    (word ^ word >> 1).count_ones()
+}
 
-/// Ranks fall into classes by their top five bits and their length, which is at most 61.
-const RANK_CLASSES: usize = 16 * (61 - 3);
+/// The number of words that have a 0 at `place`, the same bits above it, and so many transitions still to come.
+fn with_zero_at(place: u32, to_come: i32) -> u64 {
+    u32::try_from(to_come).map_or(0, |to_come| Words::binomial(place, to_come))
+}
 
-/// By S and class, `first_place` of the class's lowest rank.
-static FIRST_PLACES: [[u8; RANK_CLASSES]; 65] = {
-    let (mut table, mut transitions) = ([[0; _]; _], 1);
-    while transitions <= 64 {
-        let (mut class, mut place) = (0, 0);
-        while class < RANK_CLASSES {
-            let lowest = if class < 16 { class as u64 } else { (16 + class as u64 % 16) << (class / 16 - 1) };
-            while place < 63 && BINOMIALS[place + 1][transitions] <= lowest {
-                place += 1;
+/// A word as its S and its NUM.
+#[derive(Clone, Copy)]
+pub(super) struct Rank {
+    pub transitions: u32,
+    pub rank: u64,
+}
+
+impl Rank {
+    /// Ranks a word of so many bits.
+    pub fn of(bits: u32, word: u64) -> Self {
+        let (mut rank, mut to_come, mut before) = (0, transitions(word) as i32, false);
+        for place in (0..bits).rev() {
+            let bit = word >> place & 1 == 1;
+            if bit {
+                rank += with_zero_at(place, to_come);
+                to_come -= if before { 0 } else { 2 };
             }
-            table[transitions][class] = place as u8;
-            class += 1;
+            before = bit;
         }
-        transitions += 1;
+        Self { transitions: transitions(word), rank }
     }
-    table
-};
 
-/// The largest place with C(place, transitions) <= rank, for a rank below C(64, transitions).
-#[inline]
-fn first_place(transitions: usize, rank: u64) -> usize {
-    let shift = (rank | 16).ilog2() as usize - 4;
-    let mut place = usize::from(FIRST_PLACES[transitions][16 * shift + (rank >> shift) as usize]);
-    // The first step takes no branch, and from four transitions up a class needs no second.
-    place += usize::from(BINOMIALS[place + 1][transitions] <= rank);
-    while BINOMIALS[place + 1][transitions] <= rank {
-        place += 1;
-    }
-    place
-}
-
-/// Where each group starts in `SHORT_WORDS`, and where the last ends.
-const GROUP_STARTS: [usize; 6] = [0, 1, 33, 529, 5_489, 41_449];
-
-/// The 32-bit words of up to 4 transitions, which are most of a page's, by S and then NUM.
-static SHORT_WORDS: [u32; GROUP_STARTS[5]] = {
-    let (mut table, mut transitions, mut place, mut at) = ([0; _], 1, 0, 1);
-    while at < GROUP_STARTS[5] {
-        // One step of `unrank`.
-        let (rank, end) = (at - GROUP_STARTS[transitions], BINOMIALS[place + 1][transitions] as usize);
-        if rank < end {
-            table[at] = table[GROUP_STARTS[transitions - 1] + end - 1 - rank] ^ u32::MAX >> (31 - place);
-            at += 1;
-        } else if place < 31 {
-            place += 1;
-        } else {
-            (transitions, place) = (transitions + 1, 0);
+    /// The word of so many bits that has this rank, if there is one.
+    pub fn unrank(self, bits: u32) -> Option<u64> {
+        let (mut word, mut rank, mut to_come, mut before) = (0, self.rank, self.transitions as i32, false);
+        for place in (0..bits).rev() {
+            let bit = rank >= with_zero_at(place, to_come);
+            if bit {
+                rank -= with_zero_at(place, to_come);
+                to_come -= if before { 0 } else { 2 };
+            }
+            (word, before) = (2 * word + u64::from(bit), bit);
         }
-    }
-    table
-};
-
-/// The words of one length, 2 to 64 bits. A word lies in the low bits of a `u64`, its first bit highest;
-/// bits above it are ignored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Words {
-    bits: u32,
-}
-
-impl Words {
-    /// Checks the length.
-    pub fn new(bits: u32) -> Result<Self> {
-        check_range("word_bits", bits, 2..=64).map(|()| Self { bits })
+        (self.rank < Words::binomial(bits, self.transitions)).then_some(word)
     }
 
-    /// The length: the paper's n.
-    pub fn bits(self) -> u32 {
-        self.bits
-    }
-
-    /// C(n, k) for n up to 64, and 0 for anything else.
-    #[doc(hidden)]
-    #[inline]
-    pub fn binomial(n: u32, k: u32) -> u64 {
-        BINOMIALS.get(n as usize).and_then(|row| row.get(k as usize)).copied().unwrap_or(0)
-    }
-
-    #[inline]
-    fn edges(self, word: u64) -> u64 {
-        let word = word & u64::MAX >> (64 - self.bits);
-        word ^ word >> 1
-    }
-
-    /// S: the places where a bit differs from the one before it, with a 0 before the first.
-    #[inline]
-    pub fn transitions(self, word: u64) -> u32 {
-        self.edges(word).count_ones()
-    }
-
-    /// How many words have this many transitions: C(n, S).
-    #[inline]
-    pub fn group_size(self, transitions: u32) -> u64 {
-        Self::binomial(self.bits, transitions)
-    }
-
-    /// The bits that hold any rank in this group.
-    #[inline]
-    pub fn rank_bits(self, transitions: u32) -> u32 {
-        64 - self.group_size(transitions).saturating_sub(1).leading_zeros()
-    }
-
-    /// The bits that hold any S.
-    pub fn count_bits(self) -> u32 {
-        self.bits.ilog2() + 1
-    }
-
-    /// NUM: the word's place in its group, in numeric order from 0.
-    #[inline]
-    pub fn rank(self, word: u64) -> u64 {
-        // The paper's sum, from the last transition. Terms may pass the range; their sum does not.
-        let (mut edges, mut remaining, mut sum) = (self.edges(word), 0, 0_u64);
-        while edges != 0 {
-            let place = edges.trailing_zeros();
-            remaining += 1;
-            let term = Self::binomial(place + 1, remaining);
-            sum = if word >> place & 1 == 1 { sum.wrapping_add(term) } else { sum.wrapping_sub(term) };
-            edges &= edges - 1;
-        }
-        sum.wrapping_sub(word & 1)
-    }
-
-    /// The word with this S and NUM, if there is one.
-    #[inline]
-    pub fn unrank(self, transitions: u32, mut rank: u64) -> Option<u64> {
-        if rank >= self.group_size(transitions) {
-            return None;
-        }
-        // The first transition lies just above the words too short for this rank. The bits after it, inverted,
-        // are a word with one transition fewer, counted from the other end.
-        let (mut word, mut later) = (0, transitions as usize);
-        while later > 4 || rank >= BINOMIALS[32][later] {
-            let place = first_place(later, rank);
-            rank = BINOMIALS[place + 1][later] - 1 - rank;
-            word ^= u64::MAX >> (63 - place);
-            later -= 1;
-        }
-        Some(word ^ u64::from(SHORT_WORDS[GROUP_STARTS[later] + rank as usize]))
+    /// The width of the field that holds NUM.
+    pub fn field_bits(bits: u32, transitions: u32) -> u32 {
+        Words::binomial(bits, transitions).next_power_of_two().ilog2()
     }
 }

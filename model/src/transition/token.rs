@@ -3,7 +3,9 @@
 //! A token's length follows from its first 14 bits by table look-ups alone, so a decoder core can parse
 //! one every clock. The code lengths were fitted to fax pages, and are part of the bit format.
 
-use std::sync::LazyLock;
+use super::Config;
+use super::pack::Packer;
+use super::rank::Rank;
 
 /// The longest prefix.
 pub const PREFIX_BITS: u32 = 6;
@@ -23,16 +25,6 @@ pub enum After {
     Run,
     /// A word of many transitions. This token is a word, with no prefix.
     Dense,
-}
-
-impl After {
-    pub(super) fn word(transitions: u32) -> Self {
-        if transitions > DIRECT { Self::Dense } else { Self::Word }
-    }
-
-    pub(super) fn run(class: u32) -> Self {
-        if class == TOP_CLASS { Self::Word } else { Self::Run }
-    }
 }
 
 /// What a prefix stands for.
@@ -78,45 +70,49 @@ impl Symbol {
         }) as usize
     }
 
-    fn all() -> impl Iterator<Item = Self> {
-        let words =
-            |raw: bool| (u32::from(!raw)..=DIRECT).map(move |transitions| Self::Word { raw, transitions });
-        let runs = (0..=TOP_CLASS).map(|class| Self::Run { class });
-        [Self::Escape].into_iter().chain(words(false)).chain(words(true)).chain(runs)
+    /// The symbol with this index.
+    const fn at(index: u32) -> Self {
+        match index / (DIRECT + 1) {
+            _ if index == 0 => Self::Escape,
+            raw @ 0..2 => Self::Word { raw: raw == 1, transitions: index % (DIRECT + 1) },
+            2.. => Self::Run { class: index - 2 * (DIRECT + 1) },
+        }
     }
 }
 
 /// A complete canonical prefix code.
 pub struct Code {
-    by_symbol: Vec<Prefix>,
-    by_bits: Vec<Prefix>,
+    by_symbol: [Prefix; AFTER_WORD.len()],
+    by_bits: [Prefix; 1 << PREFIX_BITS],
 }
 
 impl Code {
-    fn new(lengths: &[u32]) -> Self {
-        let mut by_symbol: Vec<_> =
-            Symbol::all().zip(lengths).map(|(symbol, &bits)| Prefix { symbol, code: 0, bits }).collect();
-        let mut by_bits = vec![by_symbol[0]; 1 << PREFIX_BITS];
-        let mut next = 0_u32;
-        for bits in 1..=PREFIX_BITS {
-            next *= 2;
-            for prefix in by_symbol.iter_mut().filter(|prefix| prefix.bits == bits) {
-                prefix.code = next.reverse_bits() >> (32 - bits);
-                by_bits
-                    .iter_mut()
-                    .skip(prefix.code as usize)
-                    .step_by(1 << bits)
-                    .for_each(|slot| *slot = *prefix);
-                next += 1;
+    const fn new(lengths: &[u32]) -> Self {
+        let unset = Prefix { symbol: Symbol::Escape, code: 0, bits: 0 };
+        let (mut by_symbol, mut by_bits) = ([unset; _], [unset; _]);
+        // `next` runs through all values of the longest prefix, leftmost bit on top.
+        // Each symbol takes its share of them, the shortest prefixes first.
+        let (mut next, mut turn) = (0_u32, 0);
+        while turn < PREFIX_BITS as usize * lengths.len() {
+            let (bits, index) = (1 + (turn / lengths.len()) as u32, turn % lengths.len());
+            if lengths[index] == bits {
+                let code = next.reverse_bits() >> (32 - PREFIX_BITS);
+                by_symbol[index] = Prefix { symbol: Symbol::at(index as u32), code, bits };
+                let end = next + (1 << (PREFIX_BITS - bits));
+                while next < end {
+                    by_bits[next.reverse_bits() as usize >> (32 - PREFIX_BITS)] = by_symbol[index];
+                    next += 1;
+                }
             }
+            turn += 1;
         }
-        assert_eq!(next, 1 << PREFIX_BITS, "the lengths fill the code space");
+        assert!(next == 1 << PREFIX_BITS, "the lengths fill the code space");
         Self { by_symbol, by_bits }
     }
 
     /// The codes after a word and after a run.
     pub fn both() -> &'static [Self; 2] {
-        static CODES: LazyLock<[Code; 2]> = LazyLock::new(|| [Code::new(AFTER_WORD), Code::new(AFTER_RUN)]);
+        static CODES: [Code; 2] = [Code::new(AFTER_WORD), Code::new(AFTER_RUN)];
         &CODES
     }
 
@@ -130,5 +126,64 @@ impl Code {
     #[inline]
     pub fn read(&self, bits: u64) -> Prefix {
         self.by_bits[bits as usize % (1 << PREFIX_BITS)]
+    }
+}
+
+/// Writes each word as a token, and gathers those that repeat the word above into runs.
+pub(super) struct Tokens {
+    config: Config,
+    after: After,
+    /// The words in the run that is not yet written.
+    run: u32,
+    packer: Packer,
+}
+
+impl Tokens {
+    pub fn new(config: &Config) -> Self {
+        Self { config: *config, after: After::Word, run: 0, packer: Packer::default() }
+    }
+
+    pub fn write(&mut self, raw: bool, Rank { transitions, rank }: Rank) {
+        let (bits, plain) = (self.config.words().bits(), self.config.is_plain());
+        if !raw && transitions == 0 && self.after != After::Dense {
+            self.run += 1;
+            if self.run == MAX_RUN {
+                self.end_run();
+            }
+            return;
+        }
+        self.end_run();
+        let prefixed = !plain && self.after != After::Dense;
+        if prefixed && transitions <= DIRECT {
+            self.put_prefix(Symbol::Word { raw, transitions });
+        } else {
+            if prefixed {
+                self.put_prefix(Symbol::Escape);
+            }
+            if !plain {
+                self.packer.put(raw.into(), 1);
+            }
+            self.packer.put(transitions.into(), bits.ilog2() + 1);
+        }
+        self.packer.put(rank, Rank::field_bits(bits, transitions));
+        self.after = if transitions > DIRECT { After::Dense } else { After::Word };
+    }
+
+    fn put_prefix(&mut self, symbol: Symbol) {
+        let prefix = Code::both()[usize::from(self.after == After::Run)].write(symbol);
+        self.packer.put(prefix.code.into(), prefix.bits);
+    }
+
+    fn end_run(&mut self) {
+        if let Some(class) = self.run.checked_ilog2() {
+            self.put_prefix(Symbol::Run { class });
+            self.packer.put((self.run - (1 << class)).into(), class);
+            (self.run, self.after) = (0, if class == TOP_CLASS { After::Word } else { After::Run });
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.end_run();
+        self.packer.finish()
     }
 }

@@ -49,3 +49,23 @@ fn a_mistake_is_named_with_its_line() {
         Coder::from_toml("coder = \"skew\"\ntemplate = [\n[-1, 0],\n[1, 0],\n]").unwrap_err().to_string();
     assert!(error.starts_with("line 4: the template pixel [1, 0] is not causal"), "{error}");
 }
+
+#[test]
+fn an_unknown_or_foreign_key_is_named_with_its_owner() {
+    let error = |text: &str| Coder::from_toml(text).unwrap_err().to_string();
+    assert_eq!(
+        error("coder = \"transition\"\n[bank]\nname = \"a\"\ntables = []\n"),
+        "line 3: name: bank is a key of the skew coder, not of the transition coder"
+    );
+    for preset in Preset::ALL {
+        let text = preset.coder().to_toml();
+        let unknown = error(&format!("colour = 1\n{text}"));
+        assert!(
+            unknown.starts_with("line 1: unknown field `colour`, expected one of `coder`, "),
+            "{unknown}"
+        );
+        for (key, _) in text.lines().filter_map(|line| line.split_once(" = ")) {
+            assert!(unknown.contains(&format!("`{key}`")), "{preset}: {unknown}");
+        }
+    }
+}

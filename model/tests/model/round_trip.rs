@@ -83,7 +83,7 @@ proptest! {
     }
 
     #[test]
-    fn zeros_may_follow_a_skew_payload_and_any_bytes_a_transition_payload(
+    fn zeros_may_follow_a_payload_and_any_bytes_one_that_is_not_read_past(
         image in image(),
         surplus in prop::collection::vec(prop_oneof![any::<u8>(), Just(0xff)], 1..40),
     ) {
@@ -91,7 +91,7 @@ proptest! {
             let coder = preset.coder();
             let mut payload = coder.encode(&image).unwrap();
             for &byte in &surplus {
-                payload.bytes.push(if matches!(coder, Coder::Skew(_)) { 0 } else { byte });
+                payload.bytes.push(if coder.reads_past_payload() { 0 } else { byte });
                 prop_assert_eq!(&coder.decode(&payload, image.width(), image.height()).unwrap(), &image, "{}", preset);
             }
         }
@@ -137,9 +137,13 @@ fn a_blank_stretch_at_the_top_level_sees_the_dither_counters_rarest_values() {
 #[test]
 fn fast_paths_equal_the_reference_after_the_dither_counter_wraps() {
     let image = Pattern::Noise.draw(701, 200, 5).unwrap();
-    for preset in [Preset::Skew, Preset::SkewSmall, Preset::SkewMax] {
+    for preset in Preset::ALL {
         let (coder, payload) = (preset.coder(), preset.coder().encode(&image).unwrap());
-        assert_eq!(trace::encode(&coder, &image, None, &mut |_| ()).unwrap(), payload.bytes, "{preset}");
+        assert_eq!(
+            trace::encode(&coder, &image, payload.table.as_ref(), &mut |_| ()).unwrap(),
+            payload.bytes,
+            "{preset}"
+        );
         assert_eq!(coder.decode(&payload, 701, 200).unwrap(), image, "{preset}");
     }
 }
@@ -191,10 +195,12 @@ fn noise_grows_little() {
         (Preset::Skew, 108),
         (Preset::SkewSmall, 108),
         (Preset::SkewMax, 108),
+        (Preset::Paper, 108),
         (Preset::Transition, 115),
         (Preset::Transition64, 115),
     ];
-    for (preset, percent) in limits {
+    for preset in Preset::ALL {
+        let (_, percent) = limits.iter().find(|limit| limit.0 == *preset).expect("every preset has a limit");
         let bytes = preset.coder().encode(&image).unwrap().bytes.len();
         assert!(bytes * 100 <= image.raster().len() * percent, "{preset}: {bytes} bytes");
     }
@@ -217,4 +223,19 @@ fn misuse_is_an_error() {
     assert!(Encoder::new(&Preset::Skew.coder(), 8, table.as_ref()).is_err());
     assert!(Encoder::new(&Preset::Skew.coder(), 0, None).is_err());
     assert!(Encoder::new(&Preset::Skew.coder(), 8, None).unwrap().write_row(&[0, 0]).is_err());
+}
+
+#[test]
+fn every_step_has_its_coders_columns() {
+    let image = Pattern::Noise.draw(70, 5, 1).unwrap();
+    for preset in Preset::ALL {
+        let (coder, mut steps) = (preset.coder(), Vec::new());
+        trace::encode(&coder, &image, coder.fit(&image).as_ref(), &mut |step| steps.push(step)).unwrap();
+        let columns = coder.trace_columns();
+        assert_eq!(columns[..2], ["x", "y"], "{preset}");
+        let rows: Vec<Vec<_>> =
+            steps.iter().map(|step| (0..columns.len()).map(|at| step.column(at)).collect()).collect();
+        assert!(rows.is_sorted_by_key(|row| (row[1], row[0])), "{preset}");
+        assert_eq!((rows[0][0], rows[0][1], rows[rows.len() - 1][1]), (0, 0, 4), "{preset}");
+    }
 }

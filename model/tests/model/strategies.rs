@@ -82,7 +82,8 @@ pub fn skew_config() -> impl Strategy<Value = skew::Config> {
 pub fn coder_without_skipping() -> impl Strategy<Value = Coder> {
     prop_oneof![
         4 => skew_config().prop_map(|config| Coder::Skew(config.with_skip_rows(0).unwrap())),
-        1 => prop::sample::select(&[Preset::SkewSmall, Preset::Paper][..]).prop_map(Preset::coder),
+        1 => prop::sample::select(Preset::ALL).prop_map(Preset::coder)
+            .prop_filter("skips", |coder| matches!(coder, Coder::Skew(config) if config.skip_rows() == 0)),
     ]
 }
 

@@ -1,22 +1,26 @@
-//! The code register C, and the guard that stops its carries.
-//!
-//! Bits that leave C's fraction gather into digits as wide as the guard. The guard holds the last unit
-//! written, and takes the carry that comes with the next digit. A guard of all ones cannot, so the unit
-//! after it starts with a stuffed bit, which takes the carry in its place. A prefix of the code is raised
-//! at most once, since C + A < 2, so one stuffed bit is enough.
+//! The code register and the guard, a digit at a time.
 
-use super::interval::{Interval, Move};
-use crate::rows::Input;
+use super::interval::Interval;
+use crate::input::Input;
+use crate::skew::code::{OUTSIDE, SPARE_BITS};
+use crate::skew::interval::Move;
 use crate::{Error, Result};
 
-/// Zero bits that a decoder may read after the payload. A whole payload needs at most q + 2.
-const SPARE_BITS: u64 = 24;
+/// What changes at each decision.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub interval: Interval,
+    pub register: Register,
+    /// The number of decisions made so far, which stands for the dither counter.
+    pub turn: u16,
+}
 
 fn low_bits(value: u64, count: u32) -> u64 {
     value & ((1 << count) - 1)
 }
 
 /// Writes digits as units, from the top bit of each byte.
+#[derive(Default)]
 struct Guard {
     width: u32,
     /// The last unit, and how many of its bits count: all, but for the last of the payload.
@@ -103,10 +107,7 @@ pub(super) struct CodeWriter {
 
 impl CodeWriter {
     pub fn new(precision: u32, width: u32) -> (Self, Register) {
-        let (rest, rest_bits, partial, partial_bits) = (0, 0, 0, 0);
-        let bytes = Vec::new();
-        let guard =
-            Guard { width, held: None, rest, rest_bits, bytes, partial, partial_bits, written: false };
+        let guard = Guard { width, ..Guard::default() };
         (Self { fraction_bits: precision + 1, guard }, Register { code: 0, slack: width as i32 - 1 })
     }
 
@@ -216,7 +217,7 @@ impl CodeReader {
         }
         if !register.lies_in(interval) {
             register.code = 0;
-            self.fault.get_or_insert(Error::Damaged("the code leaves its interval"));
+            self.fault.get_or_insert(OUTSIDE);
         }
         register
     }

@@ -3,44 +3,32 @@
 use std::hint::cold_path;
 use std::mem::replace;
 
-use super::Prediction;
-use super::carry::{CodeReader, CodeWriter, Register};
-use super::context::{Decide, Question};
+use super::code::{CodeReader, CodeWriter, Progress};
+use super::decide::{Decide, Span};
 use super::estimator::Estimate;
-use super::interval::Interval;
 use super::leap::leap;
-use super::span::Span;
-use crate::rows::Input;
+use crate::input::Input;
+use crate::skew::Prediction;
+use crate::skew::context::Decision;
 
-/// What changes at each decision.
-#[derive(Clone, Copy)]
-pub(super) struct Progress {
-    pub interval: Interval,
-    pub register: Register,
-    pub turn: u16,
-}
-
-/// Encodes decisions, and shows each to `observe` with its prediction and the mantissa before it.
-pub(super) struct Encoding<'a, E, F> {
+pub(super) struct Encoding<'a, E> {
     pub estimator: E,
     pub at: Progress,
     pub code: &'a mut CodeWriter,
-    pub observe: F,
 }
 
-impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding<'_, E, F> {
+impl<E: Estimate> Decide for Encoding<'_, E> {
     const DECODES: bool = false;
 
     #[inline(always)]
-    fn decide(&mut self, question: Question, bit: bool) -> bool {
+    fn decide(&mut self, decision: Decision, bit: bool) -> bool {
         let Progress { interval, register, turn } = &mut self.at;
         self.estimator.code(
-            question.context,
+            decision.context,
             replace(turn, turn.wrapping_add(1)),
             #[inline(always)]
             |Prediction { mps, skew }| {
                 let skew = interval.limit(skew);
-                (self.observe)(question, Prediction { mps, skew }, interval.mantissa, bit);
                 *register = self.code.apply(*register, interval.take(skew, bit != mps));
                 bit
             },
@@ -49,9 +37,9 @@ impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding
 
     /// Most decisions are an MPS that teaches the estimator nothing.
     #[inline(always)]
-    fn decide_quickly(&mut self, question: Question, bit: bool) -> bool {
+    fn decide_quickly(&mut self, decision: Decision, bit: bool) -> bool {
         let Progress { interval, register, turn } = self.at;
-        if let Some(Prediction { mps, skew }) = self.estimator.settled(question.context, turn)
+        if let Some(Prediction { mps, skew }) = self.estimator.settled(decision.context, turn)
             && bit == mps
         {
             let mut interval = interval.full();
@@ -60,7 +48,7 @@ impl<E: Estimate, F: FnMut(Question, Prediction, u32, bool)> Decide for Encoding
             return bit;
         }
         cold_path();
-        self.decide(question, bit)
+        self.decide(decision, bit)
     }
 
     #[inline(always)]
@@ -103,10 +91,10 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
     const DECODES: bool = true;
 
     #[inline(always)]
-    fn decide(&mut self, question: Question, _: bool) -> bool {
+    fn decide(&mut self, decision: Decision, _: bool) -> bool {
         let Progress { interval, register, turn } = &mut self.at;
         self.estimator.code(
-            question.context,
+            decision.context,
             replace(turn, turn.wrapping_add(1)),
             #[inline(always)]
             |Prediction { mps, skew }| {
@@ -122,13 +110,13 @@ impl<E: Estimate> Decide for Decoding<'_, E> {
     }
 
     #[inline(always)]
-    fn decide_quickly(&mut self, question: Question, known: bool) -> bool {
-        if let Some((mps, next)) = self.short_cut(question.context, self.at) {
+    fn decide_quickly(&mut self, decision: Decision, known: bool) -> bool {
+        if let Some((mps, next)) = self.short_cut(decision.context, self.at) {
             self.at = next;
             return mps;
         }
         cold_path();
-        self.decide(question, known)
+        self.decide(decision, known)
     }
 
     #[inline(always)]

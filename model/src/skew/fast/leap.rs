@@ -3,7 +3,7 @@
 //! Such a decision changes only the mantissa M, to M - ceil(M / 2^Q). So M falls by equal steps until it
 //! reaches a multiple of 2^Q.
 
-use super::decision::Progress;
+use super::code::Progress;
 use super::estimator::Estimate;
 
 /// Below this Q, the step changes so often that dividing takes longer than stepping.

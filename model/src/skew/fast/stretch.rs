@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::Config;
-use super::context::{Decide, Question};
-use super::fast::{blank_rows, next_row, nonzero_bytes};
+use super::decide::{Decide, Span};
 use super::shares::{Shares, WORD, WordContexts, word_at};
-use super::skip::{BLOCK, WORD_BLOCKS};
-use super::span::Span;
+use super::skipping::{blank_rows, next_row, nonzero_bytes};
+use crate::skew::Config;
+use crate::skew::context::Decision;
+use crate::skew::skip::{BLOCK, WORD_BLOCKS};
 use crate::stride;
 
 /// The lowest bit of each block of a word.
@@ -25,7 +25,7 @@ struct Margins {
     right: u64,
 }
 
-pub(super) struct StretchWindow {
+pub(super) struct StretchWalk {
     width: u32,
     shares: Arc<Shares>,
     /// One for each row above that has a tap, from the nearest.
@@ -37,9 +37,9 @@ pub(super) struct StretchWindow {
     rows: Vec<Vec<u8>>,
 }
 
-impl StretchWindow {
+impl StretchWalk {
     pub fn new(config: &Config, width: u32) -> Option<Self> {
-        let (shares, taps) = (Shares::of(config.template())?, config.template().taps());
+        let (shares, taps) = (config.shares.get(config.template())?, config.template().taps());
         // How far the taps of a row reach to one side, if it has any.
         let extent = |up: u32, side: i8| {
             let in_row = taps.iter().filter(|tap| u32::from(tap.1.unsigned_abs()) == up);
@@ -61,7 +61,7 @@ impl StretchWindow {
         })
     }
 
-    /// As `Window::walk`.
+    /// As `Contexts::walk`.
     #[inline(always)]
     pub fn walk<D: Decide>(&mut self, row: Option<&[u8]>, coder: &mut D) -> &[u8] {
         let (bytes, mut current) = (stride(self.width), next_row(&mut self.rows, row, self.width));
@@ -149,7 +149,7 @@ impl StretchWindow {
                 }
             }
             let bit =
-                coder.decide(Question { x: start + done, blocks: 0, context }, known << done >> 63 != 0);
+                coder.decide(Decision { x: start + done, blocks: 0, context }, known << done >> 63 != 0);
             (history, done) = (history << 1 | u64::from(bit), done + 1);
         }
         history

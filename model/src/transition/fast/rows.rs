@@ -2,12 +2,13 @@
 
 use bitvec::prelude::*;
 
-use super::Config;
-use super::pack::Packer;
+use super::parse::Parse;
 use super::predict::Choice;
-use super::unpack::Unpacker;
+use super::token::Tokens;
 use crate::bitmap::clear_padding;
-use crate::rows::Input;
+use crate::family::{RowDecoder, RowEncoder};
+use crate::input::Input;
+use crate::transition::Config;
 use crate::{Result, stride};
 
 /// A row, padded with white to whole words and 8 bytes more.
@@ -58,68 +59,74 @@ impl Line {
     }
 }
 
-pub(crate) struct RowEncoder {
+struct Encoding {
     config: Config,
     width: u32,
     current: Line,
     above: Line,
-    packer: Packer,
+    tokens: Tokens,
 }
 
-impl RowEncoder {
-    pub fn new(config: &Config, width: u32) -> Self {
-        let line = Line::new(config, width);
-        Self { config: *config, width, current: line.clone(), above: line, packer: Packer::new(config) }
-    }
+pub fn encoder(config: &Config, width: u32) -> Box<dyn RowEncoder> {
+    let line = Line::new(config, width);
+    Box::new(Encoding {
+        config: *config,
+        width,
+        current: line.clone(),
+        above: line,
+        tokens: Tokens::new(config),
+    })
+}
 
-    pub fn write_row(&mut self, row: &[u8]) {
+impl RowEncoder for Encoding {
+    fn write_row(&mut self, row: &[u8]) {
         std::mem::swap(&mut self.current, &mut self.above);
-        let Self { config, current, above, packer, .. } = self;
+        let Self { config, current, above, tokens, .. } = self;
         current.bytes[..row.len()].copy_from_slice(row);
         clear_padding(&mut current.bytes[..row.len()], self.width);
         let mut index = 0;
         while index < current.words {
-            if packer.takes_runs() {
+            if tokens.takes_runs() {
                 let same = (index..current.words).take_while(|&at| current.get(at) == above.get(at)).count();
-                packer.repeat(same as u32);
+                tokens.repeat(same as u32);
                 index += same;
             }
             if index < current.words {
-                packer.write(Choice::new(config, current.get(index), above.get(index)));
+                tokens.write(Choice::new(config, current.get(index), above.get(index)));
                 index += 1;
             }
         }
     }
 
-    pub fn bytes(&mut self) -> &mut Vec<u8> {
-        &mut self.packer.bytes
+    fn bytes(&mut self) -> &mut Vec<u8> {
+        &mut self.tokens.bytes
     }
 
-    pub fn finish(self) -> Vec<u8> {
-        self.packer.finish()
+    fn finish(self: Box<Self>) -> Vec<u8> {
+        self.tokens.finish()
     }
 }
 
-pub(crate) struct RowDecoder {
+struct Decoding {
     width: u32,
     /// The row above, which turns into the current row word by word.
     line: Line,
-    unpacker: Unpacker,
+    parse: Parse,
 }
 
-impl RowDecoder {
-    pub fn new(config: &Config, width: u32) -> Self {
-        Self { width, line: Line::new(config, width), unpacker: Unpacker::new(config) }
-    }
+pub fn decoder(config: &Config, width: u32) -> Box<dyn RowDecoder> {
+    Box::new(Decoding { width, line: Line::new(config, width), parse: Parse::new(config) })
+}
 
-    pub fn read_row(&mut self, input: &mut Input, row: &mut [u8]) -> Result<()> {
+impl RowDecoder for Decoding {
+    fn read_row(&mut self, input: &mut Input, row: &mut [u8]) -> Result<()> {
         let mut index = 0;
         while index < self.line.words {
-            let repeated = (self.unpacker.run as usize).min(self.line.words - index);
-            self.unpacker.run -= repeated as u32;
+            let repeated = (self.parse.run as usize).min(self.line.words - index);
+            self.parse.run -= repeated as u32;
             index += repeated;
             if index < self.line.words {
-                let word = self.unpacker.read(input)?.pixels(self.line.get(index));
+                let word = self.parse.read(input)?.pixels(self.line.get(index));
                 self.line.set(index, word);
                 index += 1;
             }
@@ -129,7 +136,7 @@ impl RowDecoder {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.unpacker.finish()
+    fn finish(&self) -> Result<()> {
+        self.parse.finish()
     }
 }

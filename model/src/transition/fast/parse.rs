@@ -1,11 +1,12 @@
 //! Bytes to tokens. Runs and words come in no order that a processor can predict, so one table entry
 //! describes either, and both take the same path.
 
-use super::Config;
-use super::pack::first_context;
 use super::predict::Choice;
-use super::token::{After, Code, PREFIX_BITS, Symbol};
-use crate::rows::Input;
+use super::token::first_context;
+use crate::input::Input;
+use crate::transition::Config;
+use crate::transition::parse::{LONG_RUN, NO_WORD};
+use crate::transition::token::{After, Code, PREFIX_BITS, Symbol};
 use crate::{Error, Result};
 
 /// All of a token but its last field, which is a rank or the rest of a run's length.
@@ -60,7 +61,7 @@ impl Head {
 }
 
 /// Reads words.
-pub(super) struct Unpacker {
+pub(super) struct Parse {
     config: Config,
     /// After a word and after a run, by the next bits.
     heads: [[Result<Head, u8>; 1 << PREFIX_BITS]; 2],
@@ -71,7 +72,7 @@ pub(super) struct Unpacker {
     offset: u32,
 }
 
-impl Unpacker {
+impl Parse {
     pub fn new(config: &Config) -> Self {
         let heads = |code| std::array::from_fn(|bits| Head::prefixed(config, code, bits as u64));
         let heads = Code::both().each_ref().map(heads);
@@ -114,11 +115,11 @@ impl Unpacker {
         }
         match self.config.words().unrank(head.transitions.into(), rank) {
             Some(word) => Ok(Choice { raw: head.raw, word }),
-            None => Err(Error::Damaged("no word has this rank and number of transitions")),
+            None => Err(NO_WORD),
         }
     }
 
-    pub fn finish(self) -> Result<()> {
-        if self.run == 0 { Ok(()) } else { Err(Error::Damaged("a run passes the end of the image")) }
+    pub fn finish(&self) -> Result<()> {
+        if self.run == 0 { Ok(()) } else { Err(LONG_RUN) }
     }
 }

@@ -1,40 +1,13 @@
-//! The loops over neighbouring pixels, where the fast walk spends most of its time.
+//! The loops over a span under an adaptive model, where a fast walk spends most of its time.
 
 use std::hint::cold_path;
 
-use super::carry::{CodeReader, CodeWriter};
-use super::context::{Decide, Question};
-use super::decision::Progress;
+use super::code::{CodeReader, CodeWriter, Progress};
+use super::decide::Span;
 use super::estimator::{States, thresholds};
-use crate::rows::Input;
-
-/// Up to a word of pixels. The context of each is its entry in `above` XOR an entry of `left`.
-pub(super) struct Span<'a> {
-    pub x: u32,
-    pub above: &'a [u16],
-    /// By the 8 pixels before it. Linear over XOR.
-    pub left: &'a [u16; 256],
-    /// The byte before the span.
-    pub history: u8,
-    /// For an encoder, the span's pixels from the top bit.
-    pub known: u64,
-    /// Whether the pixels are hard to predict, so that an MPS will often change a state.
-    pub busy: bool,
-}
+use crate::input::Input;
 
 impl Span<'_> {
-    /// Makes the decisions with any coder. Returns the pixels in the low bits, below earlier ones.
-    #[inline(always)]
-    pub fn walk(&self, coder: &mut (impl Decide + ?Sized)) -> u64 {
-        let (mut history, mut known) = (u64::from(self.history), self.known);
-        for (x, &above) in (self.x..).zip(self.above) {
-            let context = (above ^ self.left[usize::from(history as u8)]).into();
-            let bit = coder.decide_quickly(Question { x, blocks: 0, context }, known >> 63 != 0);
-            (history, known) = (history << 1 | u64::from(bit), known << 1);
-        }
-        history
-    }
-
     /// `walk` for the adaptive encoder, with its stages fused. It branches on an LPS, but not on a rise.
     #[inline(always)]
     pub fn encode(&self, states: &mut States, at: &mut Progress, code: &mut CodeWriter) -> u64 {

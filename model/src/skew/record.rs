@@ -1,25 +1,16 @@
-//! The coder record.
+//! The skew coder's part of a `.skb` file's coder record.
 
-use super::record::Fields;
-use crate::skew::{self, Bank, Model, Table, Template};
-use crate::{Coder, Error, Result, transition};
+use super::{Bank, Config, Model, Table, Template};
+use crate::family::AbsentBank;
+use crate::fields::Fields;
+use crate::{Error, Result};
 
 /// A tap that does not fit in one byte follows this byte in two.
 const FAR_TAP: u8 = 0xff;
 
-/// A bank that the file names but does not hold.
-pub(super) struct AbsentBank {
-    pub name: String,
-    pub checksum: u32,
-}
-
-pub(super) fn write(coder: &Coder, omit_bank: bool) -> Vec<u8> {
-    let config = match coder {
-        Coder::Transition(config) => return vec![1, config.words().bits() as u8, config.is_plain().into()],
-        Coder::Skew(config) => config,
-    };
+pub fn write(config: &Config, omit_bank: bool) -> Vec<u8> {
     let taps = config.template().taps();
-    let mut bytes = vec![0, config.precision() as u8, config.guard_bits() as u8, config.skip_rows() as u8];
+    let mut bytes = vec![config.precision() as u8, config.guard_bits() as u8, config.skip_rows() as u8];
     bytes.push(taps.len() as u8);
     for &(dx, dy) in taps {
         match (dx, dy.unsigned_abs()) {
@@ -48,21 +39,7 @@ pub(super) fn write(coder: &Coder, omit_bank: bool) -> Vec<u8> {
 }
 
 /// A coder whose bank is absent comes back as a plain static one.
-pub(super) fn read(body: &[u8]) -> Result<(Coder, Option<AbsentBank>)> {
-    let mut fields = Fields(body);
-    let header = match fields.byte()? {
-        0 => read_skew(&mut fields)?,
-        1 => match (fields.byte()?.into(), fields.byte()?) {
-            (bits, 0) => (Coder::Transition(transition::Config::new(bits)?), None),
-            (bits, 1) => (Coder::Transition(transition::Config::plain(bits)?), None),
-            (_, form) => return Err(Error::NewerFeature("form of the transition coder", form)),
-        },
-        coder => return Err(Error::NewerFeature("coder", coder)),
-    };
-    fields.end().map(|()| header)
-}
-
-fn read_skew(fields: &mut Fields) -> Result<(Coder, Option<AbsentBank>)> {
+pub fn read(fields: &mut Fields) -> Result<(Config, Option<AbsentBank>)> {
     let (precision, guard_bits, skip_rows) = (fields.byte()?, fields.byte()?, fields.byte()?);
     let mut taps = Vec::new();
     for _ in 0..fields.byte()? {
@@ -97,6 +74,6 @@ fn read_skew(fields: &mut Fields) -> Result<(Coder, Option<AbsentBank>)> {
         }
         model => return Err(Error::NewerFeature("model", model)),
     };
-    let config = skew::Config::new(template, model)?.with_precision(precision.into())?;
-    Ok((Coder::Skew(config.with_guard_bits(guard_bits.into())?.with_skip_rows(skip_rows.into())?), absent))
+    let config = Config::new(template, model)?.with_precision(precision.into())?;
+    Ok((config.with_guard_bits(guard_bits.into())?.with_skip_rows(skip_rows.into())?, absent))
 }

@@ -6,9 +6,8 @@
 //! from that state on can cost more than their prices. Whatever the image, some decisions then cost at most
 //! their prices plus the credits of all contexts at the start.
 
-use crate::Coder;
-use crate::skew::estimator::*;
-use crate::skew::{Config, Model, Skew};
+use super::estimator::*;
+use super::{Config, Model, Skew};
 
 /// A bound on the cost of decisions: `rate` for each, and a constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,15 +37,11 @@ fn skew_of(level: usize) -> u32 {
 }
 
 /// A state without its MPS, which no cost depends on, is its confidence times `LEVELS` plus its level.
-fn after_lps(state: usize) -> usize {
-    let (level, fall) = (state % LEVELS, usize::from(FALL[state / LEVELS]));
-    usize::from(AFTER_FALL[state / LEVELS]) * LEVELS
-        + level.checked_sub(fall).unwrap_or_else(|| (fall - level - 1) / 2)
-}
-
-fn after_rise(state: usize) -> usize {
-    let level = state % LEVELS + usize::from(RISE[state / LEVELS]);
-    usize::from(AFTER_RISE[state / LEVELS]) * LEVELS + level.min(LEVELS - 1)
+/// This gives the state after an LPS, or else after an MPS that raises the level.
+fn after(state: usize, lps: bool) -> usize {
+    let state = State::new(false, (state / LEVELS) as u16, (state % LEVELS) as u16);
+    let (_, confidence, level) = state.after(lps, TOP_LEVEL).fields();
+    confidence * LEVELS + usize::from(level)
 }
 
 /// The states of an adaptive coder's contexts.
@@ -54,6 +49,8 @@ struct Machine {
     /// So many contexts start in one of these states.
     starts: Vec<(usize, Vec<usize>)>,
     reachable: Vec<usize>,
+    /// For each state, the one after an LPS and the one after a rise.
+    next: Vec<[usize; 2]>,
     /// The threshold of each decision in one period of the dither counter.
     thresholds: Vec<u8>,
 }
@@ -75,17 +72,21 @@ impl Machine {
                     (count, vec![at(PRIMED_CONFIDENCE, 16 * skew as usize - 8)])
                 })
                 .collect(),
-            _ => vec![(contexts, fresh)],
+            Model::Adaptive => vec![(contexts, fresh)],
+            Model::Static | Model::Bank(_) | Model::Counts => {
+                unreachable!("only adaptive models have states")
+            }
         };
+        let next: Vec<_> = (0..16 * LEVELS).map(|state| [after(state, true), after(state, false)]).collect();
         let mut seen = vec![false; 16 * LEVELS];
         let mut open: Vec<_> = starts.iter().flat_map(|(_, states)| states.clone()).collect();
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut seen[state], true) {
-                open.extend([after_lps(state), after_rise(state)]);
+                open.extend(next[state]);
             }
         }
         let thresholds = (0..=u16::MAX).map(|turn| threshold(turn.wrapping_mul(DITHER_STEP)) as u8).collect();
-        Self { starts, reachable: (0..seen.len()).filter(|&state| seen[state]).collect(), thresholds }
+        Self { starts, reachable: (0..seen.len()).filter(|&state| seen[state]).collect(), next, thresholds }
     }
 
     /// Each state's credit, as the longest path from it. `None` if some cycle costs more than its prices.
@@ -96,8 +97,9 @@ impl Machine {
             for &state in self.reachable.iter().chain(self.reachable.iter().rev()) {
                 // An LPS can come at the cheapest threshold, but a rise needs one that reaches the level.
                 let (level, skew) = (state % LEVELS, skew_of(state % LEVELS));
-                let falling = cost(skew, true) - prices[0] + credits[after_lps(state)];
-                let best = falling.max(cost(skew, false) - prices[level] + credits[after_rise(state)]);
+                let [fallen, risen] = self.next[state];
+                let falling = cost(skew, true) - prices[0] + credits[fallen];
+                let best = falling.max(cost(skew, false) - prices[level] + credits[risen]);
                 if best > credits[state] + 1e-9 {
                     (credits[state], settled) = (best, false);
                 }
@@ -168,15 +170,4 @@ pub fn budgets(config: &Config, cost: Cost) -> Vec<Budget> {
         Model::Bank(_) | Model::Counts => None,
     };
     [Budget { rate: cost(15, true), start: 0.0, burst: Some(0.0) }].into_iter().chain(tighter).collect()
-}
-
-impl Coder {
-    /// Whether a decoder reads on into the bytes after a payload. Such a payload may be followed by zeros
-    /// only; any other may be followed by anything.
-    pub fn reads_past_payload(&self) -> bool {
-        match self {
-            Self::Skew(_) => true,
-            Self::Transition(_) => false,
-        }
-    }
 }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Config;
-use super::context::{Decide, Question};
+use super::decide::{Decide, Span};
 use super::shares::{Shares, WORD, WordContexts, word_at};
-use super::skip::{self, BLOCK, WORD_BLOCKS};
-use super::span::Span;
 use crate::bitmap::clear_padding;
+use crate::skew::Config;
+use crate::skew::context::Decision;
+use crate::skew::skip::{BLOCK, SCRAMBLE, WORD_BLOCKS};
 use crate::stride;
 
 const WORD_BYTES: usize = WORD_BLOCKS as usize;
@@ -40,7 +40,12 @@ pub(super) fn nonzero_bytes(word: u64) -> u64 {
     (((word & LOW) + LOW) | word) & !LOW
 }
 
-pub(super) struct FastWindow {
+#[inline(always)]
+fn flag_context(colour: bool, blocks: u32, left: bool) -> u32 {
+    SCRAMBLE ^ (u32::from(colour) << 8 | (blocks - 1) << 1 | u32::from(left))
+}
+
+pub(super) struct SkippingWalk {
     width: u32,
     skip_rows: usize,
     mask: u32,
@@ -50,30 +55,26 @@ pub(super) struct FastWindow {
     rows: Vec<Vec<u8>>,
 }
 
-impl FastWindow {
+impl SkippingWalk {
     pub fn new(config: &Config, width: u32) -> Option<Self> {
         let mask = config.template().contexts() as u32 - 1;
-        let failed = |colour, history| (skip::failed_context(colour, history) & mask) as u16;
-        let above = [false, true].map(|colour| WordContexts::filled(failed(colour, 0)));
+        let above = [0x200, 0x300].map(|own| WordContexts::filled(((own ^ SCRAMBLE) & mask) as u16));
         Some(Self {
             width,
             skip_rows: config.skip_rows() as usize,
             mask,
-            shares: Shares::of(config.template())?,
-            failed: Box::new((
-                above,
-                std::array::from_fn(|byte| failed(false, byte as u8) ^ failed(false, 0)),
-            )),
+            shares: config.shares.get(config.template())?,
+            failed: Box::new((above, std::array::from_fn(|history| history as u16))),
             rows: blank_rows(config, width),
         })
     }
 
-    /// As `Window::walk`.
+    /// As `Contexts::walk`.
     #[inline(always)]
     pub fn walk<D: Decide>(&mut self, row: Option<&[u8]>, coder: &mut D) -> &[u8] {
         let (bytes, mut current) = (stride(self.width), next_row(&mut self.rows, row, self.width));
         let (mut contexts, mut first) = (WordContexts::filled(0), 0);
-        let white_flag = skip::flag_context(false, WORD_BLOCKS, false) & self.mask;
+        let white_flag = flag_context(false, WORD_BLOCKS, false) & self.mask;
         while first < bytes {
             if D::DECODES && self.skip_rows == 1 && current[first] & 1 == 0 {
                 first += WORD_BYTES * coder.decode_zeros(white_flag, self.white_words(first));
@@ -163,8 +164,8 @@ impl FastWindow {
     ) -> u64 {
         let (blocks, uniform) = (length / BLOCK, u64::from(colour).wrapping_neg());
         let differs = (known ^ uniform) >> (WORD - length) != 0;
-        let context = skip::flag_context(colour, blocks, history & 1 != 0) & self.mask;
-        if coder.decide_quickly(Question { x, blocks, context }, colour != differs) == colour {
+        let context = flag_context(colour, blocks, history & 1 != 0) & self.mask;
+        if coder.decide_quickly(Decision { x, blocks, context }, colour != differs) == colour {
             return uniform;
         }
         let (above, left) = &*self.failed;

@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 use std::ops::BitOr;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, OnceLock};
 
-use super::Template;
-use super::skip::{BLOCK, WORD_BLOCKS};
+use crate::skew::Template;
+use crate::skew::skip::{BLOCK, WORD_BLOCKS};
 
 /// Pixels in a word.
 pub(super) const WORD: u32 = BLOCK * WORD_BLOCKS;
@@ -70,24 +70,39 @@ fn linear_table<T: Copy + Default, const N: usize>(singles: &[T], or: impl Fn(T,
     table.try_into().ok().expect("N entries")
 }
 
+/// A configuration's tables, filled on first use and shared with its clones. Every stripe and plane needs them,
+/// and they take longer to fill than a short stripe takes to code.
+#[derive(Clone, Default)]
+pub(in crate::skew) struct LazyShares(Arc<OnceLock<Option<Arc<Shares>>>>);
+
+impl LazyShares {
+    pub(super) fn get(&self, template: &Template) -> Option<Arc<Shares>> {
+        self.0.get_or_init(|| Shares::new(template).map(Arc::new)).clone()
+    }
+}
+
+/// The tables follow from the template, so they never tell two configurations apart.
+impl PartialEq for LazyShares {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for LazyShares {}
+
+impl std::fmt::Debug for LazyShares {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
+}
+
 pub(super) struct Shares {
-    template: Template,
     above: Vec<Share>,
     left: Box<[u16; 256]>,
 }
 
 impl Shares {
     /// None for a template of more than 16 pixels, or that reaches more than a block to a side.
-    ///
-    /// The last tables are kept. Every stripe and plane needs them, and they take longer to fill than a short
-    /// stripe takes to code.
-    pub fn of(template: &Template) -> Option<Arc<Self>> {
-        static LAST: Mutex<Option<Arc<Shares>>> = Mutex::new(None);
-        let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = last().clone().filter(|shares| shares.template == *template);
-        kept.or_else(|| Self::new(template).map(Arc::new).inspect(|shares| *last() = Some(shares.clone())))
-    }
-
     fn new(template: &Template) -> Option<Self> {
         let taps = template.taps();
         if taps.len() > 16 || template.columns() > BLOCK {
@@ -109,7 +124,7 @@ impl Shares {
             }
         }
         let above = singles.into_iter().map(|((up, start), single)| Share::new(up, start, single)).collect();
-        Some(Self { template: template.clone(), above, left: linear_table(&left, u16::bitor) })
+        Some(Self { above, left: linear_table(&left, u16::bitor) })
     }
 
     /// The share of the 8 pixels before, in the same row.

@@ -1,0 +1,7 @@
+//! The least that counted symbols can cost.
+
+/// The bits that symbols with these counts take at their entropy.
+pub(crate) fn entropy_bits(counts: &[u64]) -> f64 {
+    let total = counts.iter().sum::<u64>() as f64;
+    counts.iter().filter(|&&count| count > 0).map(|&count| count as f64 * (total / count as f64).log2()).sum()
+}

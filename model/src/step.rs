@@ -1,0 +1,58 @@
+//! What a coder's reference reports as it goes.
+
+use crate::skew::Prediction;
+
+/// One step of a coder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// One binary decision of the skew coder.
+    #[non_exhaustive]
+    Decision {
+        /// The column of the pixel, or of the run's first pixel.
+        x: u32,
+        /// The row.
+        y: u32,
+        /// Blocks of 8 pixels that this decision flags, or 0 if it is a pixel.
+        blocks: u32,
+        /// The address of its estimate.
+        context: u32,
+        /// The estimate: m and Q.
+        prediction: Prediction,
+        /// The mantissa of A before the decision.
+        interval: u32,
+        /// The value coded.
+        bit: bool,
+    },
+    /// One word of the transition coder.
+    #[non_exhaustive]
+    Word {
+        /// The column of its first pixel.
+        x: u32,
+        /// The row.
+        y: u32,
+        /// Whether the word is sent itself, and not its difference from the word above.
+        raw: bool,
+        /// S.
+        transitions: u32,
+        /// NUM.
+        rank: u64,
+    },
+}
+
+impl Step {
+    /// The value that `Coder::trace_columns` names at `index`. Panics if there is no such column.
+    #[doc(hidden)]
+    #[inline]
+    pub fn column(&self, index: usize) -> u64 {
+        match *self {
+            Self::Decision { x, y, blocks, context, prediction, interval, bit } => {
+                let Prediction { mps, skew } = prediction;
+                [x, y, blocks, context, mps.into(), skew.get(), interval, bit.into()][index].into()
+            }
+            Self::Word { x, y, raw, transitions, rank } => {
+                [x.into(), y.into(), raw.into(), transitions.into(), rank][index]
+            }
+        }
+    }
+}
