@@ -1,5 +1,5 @@
-//! The skewbit cores as rust-hdl circuits: an encoder and a decoder for each coder, behind one set of
-//! AXI4-Stream ports. They are cut at the same joints as `skewbit-model`, and use its names.
+//! The skewbit cores as rust-hdl circuits. A coder's *engines* only code, and are cut at the same joints as
+//! `skewbit-model`, with its names. *Wrappers* around any engine give it its ports.
 //!
 //! ```
 //! use skewbit_hdl::{Design, Inputs, Role};
@@ -13,32 +13,36 @@
 //! # Ok::<(), skewbit_hdl::Unsupported>(())
 //! ```
 //!
-//! - `kit`: numbers, records and memories on top of rust-hdl.
-//! - `stream`: the shell that every core shares, buffers, and the bit packer and unpacker.
-//! - `skew` and `transition`: the coders' stages.
+//! - `kit`: numbers, records, memories, probes and invariants on top of rust-hdl.
+//! - `stream`: the stream bundle, buffers, and the bit packer and unpacker.
+//! - `raster`: line buffers and windows.
+//! - `system`: an engine's ports, and the wrappers.
+//! - `skew` and `transition`: the engines. Each describes its cores in its `family.rs`.
 
-// A circuit's public fields are its ports. They are commented where the name does not say it all.
+// The hidden modules are shared between the skewbit crates alone.
 #![allow(missing_docs)]
 
 mod bounds;
+mod core;
 mod design;
-mod kit;
-mod ports;
-mod skew;
-mod stream;
-mod transition;
+#[doc(hidden)]
+pub mod family;
+#[doc(hidden)]
+pub mod kit;
+#[doc(hidden)]
+pub mod raster;
+#[doc(hidden)]
+pub mod skew;
+#[doc(hidden)]
+pub mod stream;
+#[doc(hidden)]
+pub mod system;
+#[doc(hidden)]
+pub mod transition;
 
 pub use bounds::{Bounds, Limit};
+#[doc(hidden)]
+pub use core::{Core, Direction, Inputs, Outputs, Port};
 pub use design::{Design, Role, Unsupported};
 #[doc(hidden)]
-pub use kit::U;
-#[doc(hidden)]
-pub use ports::{Core, Event, Inputs, Outputs, Probes};
-
-/// Single blocks, for the proofs and the stage tests. No part of the stable interface.
-#[doc(hidden)]
-pub mod blocks {
-    pub use crate::skew::{CodeWriter, DecodingInterval, EncodingInterval, Stuffer};
-    pub use crate::stream::{Fifo, Skid};
-    pub use crate::transition::{Rank, Unrank};
-}
+pub use kit::{U, describe};

@@ -1,13 +1,16 @@
 //! The circuits by themselves: their wiring, and single stages against the model's.
 
-use rust_hdl::core::prelude::{Block, check_all, simulate};
-use skewbit_hdl::blocks::{EncodingInterval, Rank, Unrank};
-use skewbit_hdl::{Design, Inputs, Role, U};
+use rust_hdl::core::prelude::{check_all, simulate};
+use skewbit_hdl::kit::*;
+use skewbit_hdl::skew::EncodingInterval;
+use skewbit_hdl::system::{Engine, EnginePorts, Shell};
+use skewbit_hdl::transition::{Rank, Unrank};
+use skewbit_hdl::{Core, Design, Inputs, Role};
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::skew::{self, Model, Template};
+use skewbit_model::skew::{self, Model, Prediction, Table, Template};
 use skewbit_model::trace::{self, Step};
 use skewbit_model::transition::{self, Words};
-use skewbit_model::{Coder, Preset};
+use skewbit_model::{Bitmap, Coder, Preset};
 
 macro_rules! tick {
     ($block:expr) => {
@@ -18,28 +21,100 @@ macro_rules! tick {
     };
 }
 
+/// Every preset's cores, and those of some other configurations of its family.
+fn cores() -> Vec<(Design, Role)> {
+    let mut cores = Vec::new();
+    for preset in Preset::ALL {
+        let design = Design::new(preset.coder(), 100).unwrap();
+        let variant = |number| design.family().variant(number, &mut Random(number)).unwrap();
+        for coder in (0..4).map(variant).chain([preset.coder()]) {
+            cores.extend(design.roles().iter().map(|&role| (Design::new(coder.clone(), 100).unwrap(), role)));
+        }
+    }
+    cores
+}
+
 #[test]
 fn every_core_passes_rust_hdls_own_checks() {
-    for preset in Preset::ALL {
-        for role in Role::BOTH {
-            let core = Design::new(preset.coder(), 100).unwrap().build(role);
-            assert_eq!(check_all(&*core as &dyn Block), Ok(()), "{preset} {role}");
-        }
+    for (design, role) in cores() {
+        let mut core = design.build(role);
+        core.cycle(Inputs::default());
+        assert_eq!(check_all(core.circuit()), Ok(()), "{design:?} {role}");
     }
 }
 
 #[test]
-fn the_stated_gap_between_images_is_the_real_one() {
-    for preset in [Preset::SkewSmall, Preset::Paper, Preset::Transition] {
-        let design = Design::new(preset.coder(), 8).unwrap();
-        let mut core = design.build(Role::Encoder);
-        core.cycle(Inputs { rst: true, ..Inputs::default() });
-        let offer =
-            Inputs { s_axis_tvalid: true, s_axis_tlast: true, m_axis_tready: true, ..Inputs::default() };
-        let mut clocks = (0..5000).map(|_| core.cycle(Inputs { cfg_width: 1.into(), ..offer }).0);
-        clocks.find(|outputs| outputs.m_axis_tvalid && outputs.m_axis_tlast).unwrap();
-        assert_eq!(clocks.position(|outputs| outputs.s_axis_tready), Some(design.gap_clocks()), "{preset}");
+fn the_stated_latency_and_gap_are_the_real_ones() {
+    // With trained starting states, the one pixel may cost no code bit or many.
+    let primed =
+        |design: &Design| matches!(design.coder(), Coder::Skew(c) if matches!(c.model(), Model::Primed(_)));
+    for (design, role) in
+        cores().into_iter().filter(|(design, _)| design.gap_clocks() < 5000 && !primed(design))
+    {
+        let (mut core, white) = (design.build(role), Bitmap::from_raster(1, 1, vec![0]).unwrap());
+        let table = design.coder().is_static().then(|| {
+            Table::new(vec![Prediction::from_counts(0, 0); design.coder().table_entries()]).unwrap()
+        });
+        let payload = design.coder().encode_with(&white, table).unwrap().bytes;
+        let input = if role == Role::Encoder { vec![0] } else { payload };
+        let mut beats = input.chunks(design.data_bits(role).0 / 8).peekable();
+        core.cycle(Inputs { rst: true, table_write: true, ..Inputs::default() });
+        let mut inputs =
+            Inputs { cfg_width: 1.into(), cfg_height: 1.into(), m_axis_tready: true, ..Inputs::default() };
+        assert_eq!((0..9999).position(|_| core.cycle(inputs).1.s_axis_tready), Some(design.gap_clocks() - 2));
+        let ends = |_| {
+            let beat = beats.peek().copied().unwrap_or_default();
+            inputs.s_axis_tdata =
+                U::new(beat.iter().rev().fold(0, |data, &byte| data << 8 | u128::from(byte)));
+            (inputs.s_axis_tkeep, inputs.s_axis_tvalid) = (U::ones(beat.len()), !beat.is_empty());
+            inputs.s_axis_tlast = beats.len() == 1;
+            let outputs = core.cycle(inputs).0;
+            beats.next_if(|_| outputs.s_axis_tready);
+            outputs.m_axis_tvalid && outputs.m_axis_tlast
+        };
+        assert_eq!((0..999).position(ends), Some(design.latency(role)), "{design:?} {role}");
+        let gap = (0..9999).position(|_| core.cycle(inputs).0.s_axis_tready);
+        assert_eq!(gap, Some(design.gap_clocks()), "{design:?} {role}");
     }
+}
+
+/// Gives each beat back with its halves swapped.
+#[derive(LogicBlock, Circuit, Default)]
+struct Swap {
+    #[ports]
+    ports: EnginePorts<Wide<2>, Wide<2>>,
+    swapped: Wire<Wide<2>>,
+}
+
+impl Logic for Swap {
+    #[logic]
+    fn update(&mut self) {
+        self.cleared.next = true;
+        self.abort.next = false;
+        self.bad.next = false;
+        connect!(self.sink, self.source);
+        self.swapped.next = 0.into();
+        for place in 0..256 {
+            self.swapped.next = self
+                .swapped
+                .val()
+                .replace_bit(place ^ 128, self.sink.data.val().bytes.get_bits::<1>(place).any());
+        }
+        self.source.data.next.bytes = self.swapped.val();
+    }
+}
+
+#[test]
+fn the_shell_takes_an_engine_of_more_than_128_bits() {
+    let mut core = Core::new(Shell::new(Engine::new(Swap::default()), 256, false), &[]);
+    let word = |name| core.ports().iter().find(|port| port.name == name && port.width == 256).unwrap().word;
+    let (input, output) = (word("s_axis_tdata"), word("m_axis_tdata"));
+    core.cycle(Inputs { rst: true, ..Inputs::default() });
+    core.inputs[input + 1] = u128::MAX - 6;
+    let offer =
+        Inputs { cfg_width: 256.into(), s_axis_tvalid: true, s_axis_tdata: 5.into(), ..Inputs::default() };
+    assert!((0..20).any(|_| core.cycle(offer).1.m_axis_tvalid));
+    assert_eq!(core.outputs[output..output + 2], [u128::MAX - 6, 5]);
 }
 
 #[test]

@@ -32,8 +32,7 @@ pub struct CoreBlock<const I: usize, const O: usize> {
     pub table_write: Signal<In, Bit>,
     pub table_address: Signal<In, Bits<16>>,
     pub table_data: Signal<In, Bits<5>>,
-    _core: Box<dyn Core>,
-    _keep: U<16>,
+    _core: Core,
     _verilog: Wrapper,
 }
 
@@ -54,8 +53,7 @@ impl<const I: usize, const O: usize> CoreBlock<I, O> {
                 "this {role} is a CoreBlock<{input}, {output}>, not <{I}, {O}>"
             )));
         }
-        let mut ports = cores.ports(role);
-        ports.retain(|port| port.direction != crate::verilog::Direction::Probe);
+        let (verilog, ports) = (cores.verilog(role)?, cores.ports(role));
         let keep_bits = ports.iter().find(|port| port.name == "m_axis_tkeep").map_or(0, |port| port.width);
         let connections = ports.iter().map(|port| match (port.name.as_str(), port.width) {
             ("clk", _) => ".clk(clock)".into(),
@@ -90,8 +88,7 @@ impl<const I: usize, const O: usize> CoreBlock<I, O> {
             table_address: Signal::default(),
             table_data: Signal::default(),
             _core: cores.design().build(role),
-            _keep: U::ones(keep_bits),
-            _verilog: Wrapper { code, cores: cores.verilog(role)? },
+            _verilog: Wrapper { code, cores: verilog },
         })
     }
 }
@@ -115,11 +112,10 @@ impl<const I: usize, const O: usize> Logic for CoreBlock<I, O> {
             table_data: to_ours(self.table_data.val()),
         };
         // Every output is a register, so the core need only be stepped at the edge.
-        self._core.settle(false, inputs);
-        let (outputs, _) = self._core.settle(true, inputs);
+        let (_, outputs) = self._core.cycle(inputs);
         self.s_axis_tready.next = outputs.s_axis_tready;
         self.m_axis_tdata.next = to_bits(outputs.m_axis_tdata);
-        self.m_axis_tkeep.next = to_bits(outputs.m_axis_tkeep & self._keep);
+        self.m_axis_tkeep.next = to_bits(outputs.m_axis_tkeep);
         self.m_axis_tvalid.next = outputs.m_axis_tvalid;
         self.m_axis_tlast.next = outputs.m_axis_tlast;
         self.m_axis_tuser.next = outputs.m_axis_tuser;

@@ -1,7 +1,8 @@
 //! A design under a name, and its files.
 
-use skewbit_hdl::{Design, Role};
-use skewbit_model::{Coder, Preset};
+use rayon::prelude::*;
+use skewbit_hdl::{Core, Design, Role};
+use skewbit_model::Preset;
 
 use crate::verilog::{self, Direction, Module, Port};
 use crate::{Error, Result, header};
@@ -44,42 +45,17 @@ impl Cores {
         format!("{}_{role}", self.name)
     }
 
-    /// A core's ports in order, then its probes.
+    /// A core's ports in order, as it describes them.
     #[doc(hidden)]
     pub fn ports(&self, role: Role) -> Vec<Port> {
-        let (input, output) = self.design.data_bits(role);
-        let only = |present: bool, width: usize| if present { width } else { 0 };
-        let keep =
-            |side: Role| only(role == side && self.design.payload_bits() > 8, self.design.payload_bits() / 8);
-        let table = self.design.table_address_bits();
-        let skew = matches!(self.design.coder(), Coder::Skew(_));
-        let inputs = |list: &[(&str, usize)]| section(list, "inputs", Direction::Input);
-        let outputs = |list: &[(&str, usize)]| section(list, "outputs", Direction::Output);
-        let probes = |list: &[(&str, usize)]| section(list, "probe", Direction::Probe);
-        let sections = [
-            vec![Port { name: "clk".into(), path: "clock".into(), width: 1, direction: Direction::Input }],
-            inputs(&[("rst", 1), ("cfg_width", 16), ("cfg_height", only(role == Role::Decoder, 24))]),
-            inputs(&[("s_axis_tdata", input), ("s_axis_tkeep", keep(Role::Decoder)), ("s_axis_tvalid", 1)]),
-            outputs(&[("s_axis_tready", 1)]),
-            inputs(&[("s_axis_tlast", 1)]),
-            outputs(&[("m_axis_tdata", output), ("m_axis_tkeep", keep(Role::Encoder)), ("m_axis_tvalid", 1)]),
-            inputs(&[("m_axis_tready", 1)]),
-            outputs(&[("m_axis_tlast", 1), ("m_axis_tuser", 1), ("error", 1)]),
-            table.map_or(vec![], |bits| {
-                inputs(&[("table_write", 1), ("table_address", bits), ("table_data", 5)])
-            }),
-            probes(match skew {
-                true => &[("context_valid", 1), ("context", 16), ("estimator_valid", 1), ("mps", 1)],
-                false => &[("rank_valid", 1), ("raw", 1), ("transitions", 7), ("rank", 64)],
-            }),
-            probes(if skew { &[("skew", 4), ("interval_valid", 1), ("mantissa", 16)] } else { &[] }),
-            probes(&[("events", 8)]),
-        ];
-        sections.concat()
+        ports(&self.design.build(role))
     }
 
-    pub(crate) fn module(&self, role: Role, name: &str) -> Result<Module> {
-        verilog::emit(&*self.design.build(role), name, &self.ports(role))
+    #[doc(hidden)]
+    pub fn module(&self, role: Role, name: &str) -> Result<Module> {
+        self.design.check_role(role).map_err(|missing| Error::Circuit(missing.to_string()))?;
+        let core = self.design.build(role);
+        verilog::emit(core.circuit(), name, &ports(&core))
     }
 
     /// One core as a self-contained Verilog-2005 file.
@@ -104,26 +80,32 @@ impl Cores {
     /// configuration. The core file's `sim` target also needs the files that `skewbit-testbench` adds.
     pub fn files(&self) -> Result<Vec<(String, String)>> {
         let name = &self.name;
-        let (encoder, decoder) = rayon::join(|| self.verilog(Role::Encoder), || self.verilog(Role::Decoder));
+        let core = |&role: &Role| Ok((format!("{}.v", self.top(role)), self.verilog(role)?));
+        let mut files = self.design.roles().par_iter().map(core).collect::<Result<Vec<_>>>()?;
         let fill = |text: &str| text.replace("@VERSION@", env!("CARGO_PKG_VERSION")).replace("@NAME@", name);
-        let wanted = |line: &&str| self.design.coder().is_static() || !line.contains("table.hex");
+        // The core file's lines for a table, or for a decoder, go if there is none.
+        let absent =
+            [(!self.design.coder().is_static(), "table.hex"), (self.design.roles().len() < 2, "decoder")];
+        let wanted = |line: &&str| !absent.iter().any(|(absent, word)| *absent && line.contains(word));
         let core_file: String =
             include_str!("../templates/fusesoc.core").split_inclusive('\n').filter(wanted).collect();
-        Ok(vec![
-            (format!("{name}_encoder.v"), encoder?),
-            (format!("{name}_decoder.v"), decoder?),
+        files.extend([
             (format!("{name}.core"), fill(&core_file)),
             (format!("{name}_sim/synth.sh"), fill(include_str!("../templates/fusesoc-synth.sh"))),
             (format!("{name}.sdc"), fill(include_str!("../templates/clock.sdc"))),
             (format!("{name}_coder.toml"), self.design.coder().to_toml()),
-        ])
+        ]);
+        Ok(files)
     }
 }
 
-fn section(list: &[(&str, usize)], record: &str, direction: Direction) -> Vec<Port> {
-    let port = |&(field, width): &(&str, usize)| {
-        let name = if direction == Direction::Probe { format!("probe_{field}") } else { field.into() };
-        Port { name, path: format!("{record}.{field}"), width, direction }
+fn ports(core: &Core) -> Vec<Port> {
+    let port = |name: &str, path: &str, doc, width, input| {
+        let direction = if input { Direction::Input } else { Direction::Output };
+        Port { name: name.into(), path: path.into(), doc, width, direction }
     };
-    list.iter().filter(|port| port.1 > 0).map(port).collect()
+    let own = core.ports().iter();
+    let own =
+        own.map(|p| port(&p.name, &p.name, p.doc, p.width, p.direction == skewbit_hdl::Direction::Input));
+    [port("clk", "clock", "The one clock.", 1, true)].into_iter().chain(own).collect()
 }

@@ -7,27 +7,6 @@ use skewbit_hdl::Role;
 use crate::Cores;
 use crate::verilog::Direction;
 
-fn meaning(port: &str, role: Role) -> &'static str {
-    let (input, output) = if role == Role::Encoder { (0, 1) } else { (1, 0) };
-    let data = ["pixels: PBM bytes, the first in the lowest lane; each row starts a beat", "payload bytes"];
-    match port {
-        "clk" => "the one clock",
-        "rst" => "synchronous reset, active high, for one clock or more",
-        "cfg_width" => "pixels in a row, read with an image's first beat",
-        "cfg_height" => "rows, read with an image's first beat",
-        "s_axis_tdata" => data[input],
-        "m_axis_tdata" => data[output],
-        "s_axis_tkeep" | "m_axis_tkeep" => "contiguous, and partial only on the last beat",
-        "s_axis_tlast" | "m_axis_tlast" => "ends the image",
-        "m_axis_tuser" => "1 on the last beat of a packet that must not be trusted",
-        "error" => "high once an image is found bad, until the next one starts",
-        "table_write" => "writes the table, between images; it is kept through reset",
-        "table_address" => "the context",
-        "table_data" => "m in bit 4, and Q (1 to 15) below it",
-        _ => "",
-    }
-}
-
 /// Each memory of a module, as "count x words x bits".
 fn memories(module: &str) -> String {
     let shape = |inner: &str| {
@@ -65,13 +44,7 @@ pub fn header(cores: &Cores, role: Role, module: &str) -> String {
     );
     for port in cores.ports(role).iter().filter(|port| port.direction != Direction::Probe) {
         let direction = if port.direction == Direction::Input { "in" } else { "out" };
-        let _ = writeln!(
-            text,
-            "  {direction:<3} {:>3}  {:<14} {}",
-            port.width,
-            port.name,
-            meaning(&port.name, role)
-        );
+        let _ = writeln!(text, "  {direction:<3} {:>3}  {:<14} {}", port.width, port.name, port.doc);
     }
     let _ = write!(
         text,

@@ -1,4 +1,4 @@
-# Runs the golden vectors through both cores. Prints PASS, or the first beat that differs.
+# Runs the golden vectors through each core. Prints PASS, or the first beat that differs.
 #
 #   make                      Icarus Verilog
 #   make verilator            Verilator, which is far faster on whole pages
@@ -9,7 +9,7 @@ STALL ?= 0
 SEED ?= 1
 VCD ?=
 
-SOURCES = @NAME@_sim/bench.v @NAME@_encoder.v @NAME@_decoder.v
+SOURCES = @NAME@_sim/bench.v @CORES@
 OPTIONS = +vectors=vectors +stall=$(STALL) +seed=$(SEED) $(if $(VCD),+vcd=$(VCD))
 
 .PHONY: icarus verilator clean

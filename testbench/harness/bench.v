@@ -1,5 +1,5 @@
-// A self-checking bench for @NAME@_encoder and @NAME@_decoder. It sends each image of a folder of
-// vectors through both cores, back to back, and prints PASS or the first beat that differs.
+// A self-checking bench for the cores of @NAME@. It sends each image of a folder of
+// vectors through each core, back to back, and prints PASS or the first beat that differs.
 //
 //   +vectors=DIR   the folder with index.txt (default @NAME@_sim)
 //   +stall=N       both streams stall in N% of clocks, 0 to 99 (default 0)
@@ -8,70 +8,46 @@
 `timescale 1ns / 1ns
 
 module @NAME@_bench;
-    localparam PIXEL_BITS = @PIXEL_BITS@, PAYLOAD_BITS = @PAYLOAD_BITS@;
     localparam TABLE_ENTRIES = @TABLE_ENTRIES@, TABLE_BITS = @TABLE_BITS@;
 
     reg clk = 0;
     always #5 clk = ~clk;
 
-    wire encoder_done, encoder_rst, encoder_error, encoder_table_write;
-    wire encoder_s_axis_tvalid, encoder_s_axis_tready, encoder_s_axis_tlast;
-    wire encoder_m_axis_tvalid, encoder_m_axis_tready, encoder_m_axis_tlast, encoder_m_axis_tuser;
-    wire [15:0] encoder_cfg_width;
-    wire [PIXEL_BITS-1:0] encoder_s_axis_tdata;
-    wire [PAYLOAD_BITS-1:0] encoder_m_axis_tdata;
-    wire [PAYLOAD_BITS/8-1:0] encoder_m_axis_tkeep;
-    wire [TABLE_BITS-1:0] encoder_table_address;
-    wire [4:0] encoder_table_data;
+@EACH_CORE@
+    wire @CORE@_done, @CORE@_rst, @CORE@_error, @CORE@_table_write;
+    wire @CORE@_s_axis_tvalid, @CORE@_s_axis_tready, @CORE@_s_axis_tlast;
+    wire @CORE@_m_axis_tvalid, @CORE@_m_axis_tready, @CORE@_m_axis_tlast, @CORE@_m_axis_tuser;
+    wire [15:0] @CORE@_cfg_width;
+    wire [23:0] @CORE@_cfg_height;
+    wire [@IN@-1:0] @CORE@_s_axis_tdata;
+    wire [@IN@/8-1:0] @CORE@_s_axis_tkeep;
+    wire [@OUT@-1:0] @CORE@_m_axis_tdata;
+    wire [@OUT@/8-1:0] @CORE@_m_axis_tkeep;
+    wire [TABLE_BITS-1:0] @CORE@_table_address;
+    wire [4:0] @CORE@_table_data;
 
-    @NAME@_encoder encoder (
-        @ENCODER_PORTS@
+    @NAME@_@CORE@ @CORE@ (
+        @PORTS@
     );
 
-    @NAME@_checker #("encoder", PIXEL_BITS, PAYLOAD_BITS, TABLE_ENTRIES, TABLE_BITS) encoder_checker (
-        .clk(clk), .done(encoder_done), .reset(encoder_rst), .failed(encoder_error),
-        .width(encoder_cfg_width), .height(),
-        .in_data(encoder_s_axis_tdata), .in_keep(), .in_last(encoder_s_axis_tlast),
-        .in_valid(encoder_s_axis_tvalid), .in_ready(encoder_s_axis_tready),
-        .out_data(encoder_m_axis_tdata), .out_last(encoder_m_axis_tlast), .out_user(encoder_m_axis_tuser),
-        .out_keep(PAYLOAD_BITS > 8 ? encoder_m_axis_tkeep : {PAYLOAD_BITS/8{1'b1}}),
-        .out_valid(encoder_m_axis_tvalid), .out_ready(encoder_m_axis_tready),
-        .load(encoder_table_write), .load_address(encoder_table_address), .load_data(encoder_table_data)
+    @NAME@_checker #("@CORE@", @IN@, @OUT@, TABLE_ENTRIES, TABLE_BITS) @CORE@_checker (
+        .clk(clk), .done(@CORE@_done), .reset(@CORE@_rst), .failed(@CORE@_error),
+        .width(@CORE@_cfg_width), .height(@CORE@_cfg_height),
+        .in_data(@CORE@_s_axis_tdata), .in_keep(@CORE@_s_axis_tkeep), .in_last(@CORE@_s_axis_tlast),
+        .in_valid(@CORE@_s_axis_tvalid), .in_ready(@CORE@_s_axis_tready),
+        .out_data(@CORE@_m_axis_tdata), .out_last(@CORE@_m_axis_tlast), .out_user(@CORE@_m_axis_tuser),
+        .out_keep(@KEEP@), .out_valid(@CORE@_m_axis_tvalid), .out_ready(@CORE@_m_axis_tready),
+        .load(@CORE@_table_write), .load_address(@CORE@_table_address), .load_data(@CORE@_table_data)
     );
 
-    wire decoder_done, decoder_rst, decoder_error, decoder_table_write;
-    wire decoder_s_axis_tvalid, decoder_s_axis_tready, decoder_s_axis_tlast;
-    wire decoder_m_axis_tvalid, decoder_m_axis_tready, decoder_m_axis_tlast, decoder_m_axis_tuser;
-    wire [15:0] decoder_cfg_width;
-    wire [23:0] decoder_cfg_height;
-    wire [PAYLOAD_BITS-1:0] decoder_s_axis_tdata;
-    wire [PAYLOAD_BITS/8-1:0] decoder_s_axis_tkeep;
-    wire [PIXEL_BITS-1:0] decoder_m_axis_tdata;
-    wire [TABLE_BITS-1:0] decoder_table_address;
-    wire [4:0] decoder_table_data;
-
-    @NAME@_decoder decoder (
-        @DECODER_PORTS@
-    );
-
-    @NAME@_checker #("decoder", PAYLOAD_BITS, PIXEL_BITS, TABLE_ENTRIES, TABLE_BITS) decoder_checker (
-        .clk(clk), .done(decoder_done), .reset(decoder_rst), .failed(decoder_error),
-        .width(decoder_cfg_width), .height(decoder_cfg_height),
-        .in_data(decoder_s_axis_tdata), .in_keep(decoder_s_axis_tkeep), .in_last(decoder_s_axis_tlast),
-        .in_valid(decoder_s_axis_tvalid), .in_ready(decoder_s_axis_tready),
-        .out_data(decoder_m_axis_tdata), .out_last(decoder_m_axis_tlast), .out_user(decoder_m_axis_tuser),
-        .out_keep({PIXEL_BITS/8{1'b1}}),
-        .out_valid(decoder_m_axis_tvalid), .out_ready(decoder_m_axis_tready),
-        .load(decoder_table_write), .load_address(decoder_table_address), .load_data(decoder_table_data)
-    );
-
+@END@
     reg [8*256-1:0] dump;
     initial if ($value$plusargs("vcd=%s", dump)) begin
         $dumpfile(dump);
-        $dumpvars(1, encoder, decoder);
+        $dumpvars(1, @CORES@);
     end
 
-    always @(posedge clk) if (encoder_done && decoder_done) begin
+    always @(posedge clk) if (@DONE@) begin
         $display("PASS");
         $finish;
     end

@@ -7,7 +7,8 @@ use skewbit_hdl::Role;
 use skewbit_model::Bitmap;
 use skewbit_synth::Cores;
 
-use crate::check::{Coverage, Monitor, Source};
+use crate::check::{Coverage, Inside, Monitor, Source};
+use crate::layout::{Layout, Place};
 use crate::sample::{Sample, Signal};
 use crate::simulator::{Backend, Compiled};
 use crate::waveform::WaveWriter;
@@ -46,8 +47,8 @@ pub struct Outcome {
 /// A core that is ready to run any number of times, from any thread.
 pub struct Bench {
     cores: Cores,
-    role: Role,
-    probes: bool,
+    layout: Layout,
+    inside: Option<Inside>,
     backend: Box<dyn Backend>,
 }
 
@@ -70,7 +71,13 @@ fn visible(sample: &Sample) -> [u128; 7] {
 impl Bench {
     /// Builds the core, and compiles it if the simulator is an outside one.
     pub fn new(cores: &Cores, role: Role, simulator: Simulator) -> Result<Self> {
-        Ok(Self { cores: cores.clone(), role, probes: true, backend: simulator.prepare(cores, role)? })
+        let layout = Layout::new(cores.design(), role, true)?;
+        Self::with(cores, simulator.prepare(cores, &layout)?, layout)
+    }
+
+    fn with(cores: &Cores, backend: Box<dyn Backend>, layout: Layout) -> Result<Self> {
+        let inside = layout.is_inner().then(|| Inside::new(cores.design(), &layout)).transpose()?;
+        Ok(Self { cores: cores.clone(), layout, inside, backend })
     }
 
     /// Runs other Verilog in a core's place, such as a netlist or a core with a planted fault.
@@ -82,8 +89,8 @@ impl Bench {
         verilog: &str,
         probes: bool,
     ) -> Result<Self> {
-        let backend = Box::new(Compiled::new(cores, role, simulator, verilog, probes)?);
-        Ok(Self { cores: cores.clone(), role, probes, backend })
+        let layout = Layout::new(cores.design(), role, probes)?;
+        Self::with(cores, Box::new(Compiled::new(cores, &layout, simulator, Some(verilog))?), layout)
     }
 
     /// Runs one image from reset. A static coder gets the table that the model picks for it.
@@ -94,7 +101,7 @@ impl Bench {
     /// Runs images back to back, with no reset between them.
     pub fn images(&self, images: &[Bitmap], run: Run) -> Result<Outcome> {
         let design = self.cores.design();
-        let packet = |image| Packet::of(design, self.role, image, design.coder().fit(image));
+        let packet = |image| Packet::of(design, self.role(), image, design.coder().fit(image));
         self.packets(&images.iter().map(packet).collect::<Result<Vec<_>>>()?, run)
     }
 
@@ -103,7 +110,7 @@ impl Bench {
     }
 
     pub(crate) fn role(&self) -> Role {
-        self.role
+        self.layout.role
     }
 
     pub(crate) fn packets(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
@@ -118,9 +125,13 @@ impl Bench {
     fn simulate(&self, packets: &[Packet], run: Run, mut timing: Option<Timing>) -> Result<Outcome> {
         let design = self.cores.design();
         let first_cycle = design.gap_clocks().saturating_sub(8) as u64;
-        let mut wave =
-            run.vcd.map(|sink| WaveWriter::new(sink, &self.cores, self.role, first_cycle)).transpose()?;
-        let mut monitor = Monitor::new(design, self.role, Source::Script(packets.iter()), self.probes);
+        let shown = self.layout.wires.iter().filter(|wire| !matches!(wire.place, Place::Invariant(..)));
+        let mut wave = run
+            .vcd
+            .map(|sink| WaveWriter::new(sink, &self.cores.top(self.role()), shown, first_cycle))
+            .transpose()?;
+        let mut monitor =
+            Monitor::new(design, self.role(), Source::Script(packets.iter()), self.inside.as_ref());
         let mut samples = self.backend.start(packets, run.stalls)?;
         let pixel_beats = |packet: &Packet| {
             u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height)
@@ -139,7 +150,7 @@ impl Bench {
             if let Some(timing) = timing.as_mut().filter(|_| !sample.high(Signal::Reset)) {
                 let taken = sample.high(Signal::InValid) && sample.high(Signal::InReady);
                 let given = sample.high(Signal::OutValid) && sample.high(Signal::OutReady);
-                timing.note(monitor.tally.cycle, self.role, taken, given);
+                timing.note(monitor.tally.cycle, self.role(), taken, given);
             }
             failure = monitor.check(sample).err();
             if failure.is_none() && monitor.tally.cycle - monitor.tally.last_transfer > patience {
@@ -153,8 +164,11 @@ impl Bench {
                 break;
             }
             if let Some(progress) = run.progress.filter(|_| monitor.tally.cycle.is_multiple_of(4096)) {
-                let done =
-                    if self.role == Role::Encoder { monitor.tally.beats_in } else { monitor.tally.beats_out };
+                let done = if self.role() == Role::Encoder {
+                    monitor.tally.beats_in
+                } else {
+                    monitor.tally.beats_out
+                };
                 progress(done as f64 / total_beats as f64);
             }
         }

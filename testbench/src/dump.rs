@@ -7,6 +7,7 @@ use skewbit_hdl::Design;
 use skewbit_synth::Cores;
 
 use crate::check::{Monitor, Source};
+use crate::layout::Layout;
 use crate::sample::{Sample, Signal};
 use crate::waveform::{Found, Ports, follow};
 use crate::{Failure, Result};
@@ -54,7 +55,7 @@ struct Watch<'a> {
 impl<'a> Watch<'a> {
     fn new(design: &'a Design, found: &Found) -> Self {
         Self {
-            monitor: Monitor::new(design, found.role, Source::ports(design), false),
+            monitor: Monitor::new(design, found.role, Source::ports(design), None),
             failure: None,
             gap: None,
             was_reset: false,
@@ -75,7 +76,7 @@ impl<'a> Watch<'a> {
             self.gap = Some(time);
         } else if !sample.high(Signal::Error) {
             // A beat that was on offer before the gap need not be there after it, just as after a reset.
-            let (mut reset, cycle) = (Sample::default(), self.monitor.tally.cycle);
+            let (mut reset, cycle) = (Sample::new(0), self.monitor.tally.cycle);
             reset[Signal::Reset] = 1;
             let _ = self.monitor.check(&reset);
             self.monitor.tally.cycle = cycle;
@@ -139,7 +140,8 @@ fn check(source: &mut dyn BufRead, cores: &Cores, scope: Option<&str>) -> Result
     let edge = |watches: &mut Vec<Watch>, ports: &Ports| {
         ports.edges.iter().for_each(|&core| watches[core].edge(&ports.found[core].sample, ports));
     };
-    let (watches, ports) = follow(source, cores, scope, start, edge)?;
+    let layouts = cores.design().roles().iter().map(|&role| Layout::new(cores.design(), role, false));
+    let (watches, ports) = follow(source, cores, &layouts.collect::<Result<Vec<_>>>()?, scope, start, edge)?;
     Ok(watches
         .into_iter()
         .zip(&ports.found)

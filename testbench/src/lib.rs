@@ -28,6 +28,7 @@ mod bench;
 mod check;
 mod dump;
 mod error;
+mod layout;
 mod packet;
 pub mod regress;
 mod sample;

@@ -3,18 +3,28 @@
 use std::sync::Arc;
 
 use skewbit_hdl::{Design, Role};
-use skewbit_model::patterns::Random;
-use skewbit_model::skew::{Prediction, Skew, Table};
+use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Decoder, Encoder, Payload, stride};
 
 use crate::{Error, Result};
 
-/// One transfer, with a `keep` bit for each byte that counts.
+/// One transfer: the bytes that count, the first in the lowest lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Beat {
-    pub data: u128,
-    pub keep: u16,
+pub struct Beat<'a> {
+    pub bytes: &'a [u8],
     pub last: bool,
+}
+
+impl Beat<'_> {
+    pub fn keep(&self) -> u128 {
+        !u128::MAX.unbounded_shl(self.bytes.len() as u32)
+    }
+
+    /// `tdata` in at least so many hexadecimal digits.
+    pub fn hex(&self, digits: usize) -> String {
+        let text: String = self.bytes.iter().rev().map(|byte| format!("{byte:02x}")).collect();
+        format!("{:0>digits$}", text.trim_start_matches('0'))
+    }
 }
 
 /// A packet's bytes in the order of its beats and lanes. Pixel rows are padded to whole beats.
@@ -40,18 +50,16 @@ impl Stream {
         first.len().div_ceil(self.lanes) + second.len().div_ceil(self.lanes)
     }
 
-    pub fn beat(&self, index: usize) -> Option<Beat> {
-        let ((first, second), mut data) = (self.segments(), [0; 16]);
+    pub fn beat(&self, index: usize) -> Option<Beat<'_>> {
+        let (first, second) = self.segments();
         let bytes = match index.checked_sub(first.len().div_ceil(self.lanes)) {
             None => first.chunks(self.lanes).nth(index)?,
             Some(index) => second.chunks(self.lanes).nth(index)?,
         };
-        data[..bytes.len()].copy_from_slice(bytes);
-        let keep = ((1_u32 << bytes.len()) - 1) as u16;
-        Some(Beat { data: u128::from_le_bytes(data), keep, last: index + 1 == self.len() })
+        Some(Beat { bytes, last: index + 1 == self.len() })
     }
 
-    pub fn beats(&self) -> impl Iterator<Item = Beat> {
+    pub fn beats(&self) -> impl Iterator<Item = Beat<'_>> {
         (0..).map_while(|index| self.beat(index))
     }
 
@@ -63,14 +71,6 @@ impl Stream {
         }
         Self::new(bytes, lanes)
     }
-}
-
-/// A static table that suits no image.
-pub fn random_table(entries: usize, seed: u64) -> Table {
-    let mut random = Random(seed);
-    let entry =
-        |_| Prediction { mps: random.one_in(2), skew: Skew::new(1 + random.below(15)).expect("1 to 15") };
-    Table::new((0..entries).map(entry).collect()).expect("a power of two")
 }
 
 /// One image's input to a core, good or bad.

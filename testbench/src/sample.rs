@@ -2,15 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
-use skewbit_hdl::Role;
-use skewbit_synth::Cores;
-use skewbit_synth::verilog::Direction;
-
 use crate::Result;
 
 macro_rules! signals {
     ($($variant:ident $name:literal)*) => {
-        /// A port or a probe.
+        /// A port that has a meaning to the driver and the monitor. Its slot in a sample is its number.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Signal { $($variant),* }
 
@@ -30,68 +26,95 @@ signals! {
     OutData "m_axis_tdata" OutKeep "m_axis_tkeep" OutValid "m_axis_tvalid" OutReady "m_axis_tready"
     OutLast "m_axis_tlast" OutUser "m_axis_tuser" Error "error"
     TableWrite "table_write" TableAddress "table_address" TableData "table_data"
-    ContextValid "probe_context_valid" Context "probe_context"
-    EstimatorValid "probe_estimator_valid" Mps "probe_mps" Skew "probe_skew"
-    IntervalValid "probe_interval_valid" Mantissa "probe_mantissa"
-    RankValid "probe_rank_valid" Raw "probe_raw" Transitions "probe_transitions" Rank "probe_rank"
-    Events "probe_events"
 }
 
-/// One of a core's signals.
-#[derive(Clone, Copy)]
-pub struct Wire {
-    pub signal: Signal,
-    pub width: usize,
-    pub direction: Direction,
+impl From<Signal> for usize {
+    fn from(signal: Signal) -> Self {
+        signal as Self
+    }
 }
 
-/// The signals that a core has, but for its clock.
-pub fn wires(cores: &Cores, role: Role) -> Vec<Wire> {
-    let wire = |port: skewbit_synth::verilog::Port| {
-        let signal = *Signal::ALL.iter().find(|signal| signal.name() == port.name)?;
-        Some(Wire { signal, width: port.width, direction: port.direction })
-    };
-    cores.ports(role).into_iter().filter_map(wire).collect()
-}
-
-/// The value of each signal. One that the core lacks is 0.
+/// One signal's value, of any width.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Sample {
-    values: [u128; Signal::ALL.len()],
-    /// One bit for each signal that has an X or Z in it.
-    unknown: u32,
+pub struct Value {
+    low: u128,
+    /// The bits from 128 up.
+    upper: Vec<u128>,
+    /// Whether it has an X or Z in it.
+    pub unknown: bool,
 }
+
+impl Value {
+    /// The bits from 128 times `index` up.
+    pub fn word(&self, index: usize) -> u128 {
+        if index == 0 { self.low } else { self.upper.get(index - 1).copied().unwrap_or(0) }
+    }
+
+    pub fn set_word(&mut self, index: usize, word: u128) {
+        if index == 0 {
+            self.low = word;
+        } else {
+            self.upper.resize(self.upper.len().max(index), 0);
+            self.upper[index - 1] = word;
+        }
+    }
+
+    pub fn bit(&self, place: usize) -> bool {
+        self.word(place / 128) >> (place % 128) & 1 == 1
+    }
+
+    /// From the lowest, without end.
+    pub fn bytes(&self) -> impl Iterator<Item = u8> {
+        (0..).flat_map(|index| self.word(index).to_le_bytes())
+    }
+
+    /// Takes `width` bits from bytes, the lowest first.
+    pub fn set_bytes(&mut self, bytes: &[u8], width: usize) {
+        for (index, part) in bytes[..width.div_ceil(8)].chunks(16).enumerate() {
+            let word = part.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte));
+            self.set_word(index, word & !u128::MAX.unbounded_shl((width - 128 * index) as u32));
+        }
+    }
+}
+
+impl std::fmt::LowerHex for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let top = self.upper.iter().rposition(|&word| word != 0).map_or(0, |index| index + 1);
+        write!(f, "{:#x}", self.word(top))?;
+        (0..top).rev().try_for_each(|index| write!(f, "{:032x}", self.word(index)))
+    }
+}
+
+/// The value in each slot of a core's `Layout`. A port that the core lacks is 0. Indexing gives the low 128 bits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sample(pub Vec<Value>);
 
 impl Sample {
-    pub fn high(&self, signal: Signal) -> bool {
-        self[signal] != 0
+    /// With every `Signal`, and at least so many slots.
+    pub fn new(slots: usize) -> Self {
+        Self(vec![Value::default(); slots.max(Signal::ALL.len())])
     }
 
-    pub fn is_unknown(&self, signal: Signal) -> bool {
-        self.unknown >> signal as u32 & 1 == 1
+    pub fn value(&self, slot: impl Into<usize>) -> &Value {
+        &self.0[slot.into()]
     }
 
-    pub fn set_unknown(&mut self, signal: Signal, unknown: bool) {
-        self.unknown = self.unknown & !(1 << signal as u32) | u32::from(unknown) << signal as u32;
-    }
-
-    /// The first of these signals that has an X or Z.
-    pub fn first_unknown(&self, signals: &[Signal]) -> Option<Signal> {
-        if self.unknown == 0 { None } else { signals.iter().copied().find(|&signal| self.is_unknown(signal)) }
+    pub fn high(&self, slot: impl Into<usize>) -> bool {
+        self.value(slot).low != 0
     }
 }
 
-impl Index<Signal> for Sample {
+impl<S: Into<usize>> Index<S> for Sample {
     type Output = u128;
 
-    fn index(&self, signal: Signal) -> &u128 {
-        &self.values[signal as usize]
+    fn index(&self, slot: S) -> &u128 {
+        &self.value(slot).low
     }
 }
 
-impl IndexMut<Signal> for Sample {
-    fn index_mut(&mut self, signal: Signal) -> &mut u128 {
-        &mut self.values[signal as usize]
+impl<S: Into<usize>> IndexMut<S> for Sample {
+    fn index_mut(&mut self, slot: S) -> &mut u128 {
+        &mut self.0[slot.into()].low
     }
 }
 
@@ -99,4 +122,17 @@ impl IndexMut<Signal> for Sample {
 pub trait Samples {
     /// The next sample, or `None` at the end.
     fn next(&mut self) -> Result<Option<&Sample>>;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Value;
+
+    #[test]
+    fn a_value_may_be_wider_than_a_word() {
+        let (mut value, bytes) = (Value::default(), (1..=40).collect::<Vec<u8>>());
+        value.set_bytes(&bytes, 260);
+        assert!(value.bytes().take(34).eq((1..=32).chain([1, 0])) && value.bit(256) && !value.bit(261));
+        assert!(format!("{value:x}").starts_with("0x1201f1e") && format!("{value:x}").ends_with("0201"));
+    }
 }

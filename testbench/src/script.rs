@@ -44,42 +44,61 @@ pub enum Action {
     Reset,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Command {
     pub action: Action,
     pub last: bool,
     pub width: u16,
     pub height: u32,
-    pub keep: u16,
-    pub data: u128,
+    pub keep: u128,
+    /// From the lowest lane. Lanes after these get wrong values, since they do not count.
+    pub data: Vec<u8>,
 }
 
 impl Command {
     pub fn plain(action: Action) -> Self {
-        Self { action, last: false, width: 0, height: 0, keep: 0, data: 0 }
+        Self { action, last: false, width: 0, height: 0, keep: 0, data: Vec::new() }
+    }
+
+    /// The bytes of `keep`, which also holds a table's address.
+    pub fn keep_bytes(lanes: usize) -> usize {
+        lanes.div_ceil(8).max(2)
+    }
+
+    pub fn lanes(&self, lanes: usize) -> impl DoubleEndedIterator<Item = u8> {
+        (0..lanes).map(|lane| self.data.get(lane).copied().unwrap_or(0xff))
     }
 
     /// The form that `driver.v` reads.
-    pub fn to_bytes(self) -> Vec<u8> {
+    pub fn to_bytes(&self, lanes: usize) -> Vec<u8> {
         let head = [(self.action as u8) << 1 | u8::from(self.last)];
-        let (width, height) = (self.width.to_be_bytes(), self.height.to_be_bytes());
-        [&head[..], &width, &height[1..], &self.keep.to_be_bytes(), &self.data.to_be_bytes()].concat()
+        let (width, height, keep) =
+            (self.width.to_be_bytes(), self.height.to_be_bytes(), self.keep.to_be_bytes());
+        let mut bytes = [&head[..], &width, &height[1..], &keep[16 - Self::keep_bytes(lanes)..]].concat();
+        bytes.extend(self.lanes(lanes).rev());
+        bytes
     }
 }
 
 fn send(packet: &Packet) -> impl Iterator<Item = Command> {
-    let entries = packet.table.iter().flat_map(|table| (0..=u16::MAX).zip(table.entries()));
+    let entries = packet.table.iter().flat_map(|table| (0..).zip(table.entries()));
     let load = entries.map(|(keep, entry)| Command {
         keep,
-        data: entry.to_bits().into(),
+        data: vec![entry.to_bits()],
         ..Command::plain(Action::Table)
     });
     let beats = packet.stream.beats().enumerate().map(|(index, beat)| {
-        // The size counts only with the first beat, and lanes only if kept, so the rest get wrong values.
+        // The size counts only with the first beat, so the rest get wrong values.
         let flip = if index == 0 { 0 } else { u32::MAX };
         let (width, height) = ((packet.width ^ flip) as u16, (packet.height ^ flip) & 0xff_ffff);
-        let data = beat.data | u128::MAX.unbounded_shl(8 * beat.keep.count_ones());
-        Command { action: Action::Beat, last: beat.last, width, height, keep: beat.keep, data }
+        Command {
+            action: Action::Beat,
+            last: beat.last,
+            width,
+            height,
+            keep: beat.keep(),
+            data: beat.bytes.to_vec(),
+        }
     });
     let pause =
         |(_, height)| [Command { height, ..Command::plain(Action::Pause) }, Command::plain(Action::Reset)];

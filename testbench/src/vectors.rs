@@ -11,9 +11,8 @@ use skewbit_model::patterns::Pattern;
 use skewbit_model::trace::{self, Step};
 use skewbit_model::{Bitmap, Coder, Preset};
 use skewbit_synth::Cores;
-use skewbit_synth::verilog::Direction;
 
-use crate::packet::Stream;
+use crate::packet::{Beat, Stream};
 use crate::regress::carry_chains;
 use crate::{Packet, Result};
 
@@ -89,36 +88,21 @@ struct Kit<'a, 'b> {
 
 /// One beat a line: a digit for `tlast`, then `tkeep` and `tdata`.
 fn write_beats(sink: &mut dyn Write, stream: &Stream) -> io::Result<()> {
-    let (keep_digits, data_digits) = (stream.lanes.div_ceil(4), 2 * stream.lanes);
-    stream.beats().try_for_each(|beat| {
-        writeln!(sink, "{}{:0keep_digits$x}{:0data_digits$x}", u8::from(beat.last), beat.keep, beat.data)
-    })
+    let digits = stream.lanes.div_ceil(4);
+    let line = |beat: Beat| {
+        writeln!(sink, "{}{:0digits$x}{}", u8::from(beat.last), beat.keep(), beat.hex(2 * stream.lanes))
+    };
+    stream.beats().try_for_each(line)
 }
 
 fn write_trace(sink: &mut dyn Write, coder: &Coder, image: &Bitmap, packet: &Packet) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(sink);
-    let mut written = table.write_record(match coder {
-        Coder::Skew(_) => &["x", "y", "blocks", "context", "m", "Q", "A", "bit"][..],
-        _ => &["x", "y", "raw", "S", "NUM"],
-    });
-    let mut observe = |step| match step {
-        _ if written.is_err() => {}
-        Step::Decision { x, y, blocks, context, prediction, interval, bit, .. } => {
-            written = table.serialize((
-                x,
-                y,
-                blocks,
-                context,
-                u8::from(prediction.mps),
-                prediction.skew.get(),
-                interval,
-                u8::from(bit),
-            ));
+    let (mut table, columns) = (csv::Writer::from_writer(sink), coder.trace_columns());
+    let mut written = table.write_record(columns);
+    let mut observe = |step: Step| {
+        if written.is_ok() {
+            written =
+                table.serialize((0..columns.len()).map(|column| step.column(column)).collect::<Vec<_>>());
         }
-        Step::Word { x, y, raw, transitions, rank, .. } => {
-            written = table.serialize((x, y, u8::from(raw), transitions, rank))
-        }
-        _ => {}
     };
     trace::encode(coder, image, packet.table.as_ref(), &mut observe).map_err(io::Error::other)?;
     written.map_err(io::Error::from).and_then(|()| table.flush())
@@ -186,21 +170,26 @@ impl Kit<'_, '_> {
 
     fn bench(&self) -> String {
         let (cores, design) = (self.cores, self.cores.design());
-        let mut text = include_str!("../harness/bench.v").to_string();
-        for role in Role::BOTH {
-            let ports = cores.ports(role).into_iter().filter(|port| port.direction != Direction::Probe);
-            let connect = |name: &str| {
-                if name == "clk" { ".clk(clk)".into() } else { format!(".{name}({role}_{name})") }
-            };
-            let connections: Vec<_> = ports.map(|port| connect(&port.name)).collect();
-            text = text.replace(
-                &format!("@{}_PORTS@", role.to_string().to_uppercase()),
-                &connections.join(",\n        "),
-            );
-        }
+        let (frame, rest) =
+            include_str!("../harness/bench.v").split_once("@EACH_CORE@\n").expect("it has one");
+        let (each, tail) = rest.split_once("@END@\n").expect("it has one");
+        let one = |&role: &Role| {
+            let (ports, (input, output)) = (cores.ports(role), design.data_bits(role));
+            let name = |port: &str| if port == "clk" { port.into() } else { format!("{role}_{port}") };
+            let connections: Vec<_> =
+                ports.iter().map(|port| format!(".{}({})", port.name, name(&port.name))).collect();
+            let has_keep = ports.iter().any(|port| port.name == "m_axis_tkeep");
+            let keep = if has_keep { name("m_axis_tkeep") } else { format!("{{{}{{1'b1}}}}", output / 8) };
+            let text = each.replace("@PORTS@", &connections.join(",\n        ")).replace("@KEEP@", &keep);
+            let text = text.replace("@IN@", &input.to_string()).replace("@OUT@", &output.to_string());
+            text.replace("@CORE@", &role.to_string())
+        };
+        let list =
+            |suffix: &str| design.roles().iter().map(|role| format!("{role}{suffix}")).collect::<Vec<_>>();
+        let tail =
+            tail.replace("@CORES@", &list("").join(", ")).replace("@DONE@", &list("_done").join(" && "));
+        let text = [frame.into(), design.roles().iter().map(one).collect(), tail].concat();
         let numbers = [
-            ("@PIXEL_BITS@", design.pixel_bits()),
-            ("@PAYLOAD_BITS@", design.payload_bits()),
             ("@TABLE_ENTRIES@", design.coder().table_entries()),
             ("@TABLE_BITS@", design.table_address_bits().unwrap_or(1)),
         ];
@@ -234,7 +223,9 @@ pub fn write_kit(cores: &Cores, images: &[(String, Bitmap)], trace: bool, create
     let (design, mut kit) = (cores.design(), Kit { cores, create, files: BTreeMap::new() });
     let images = kit.images("vectors", images, trace)?;
     kit.cores()?;
-    kit.text("Makefile", &include_str!("../harness/Makefile").replace("@NAME@", cores.name()))?;
+    let sources: Vec<_> = design.roles().iter().map(|&role| cores.top(role) + ".v").collect();
+    let makefile = include_str!("../harness/Makefile").replace("@CORES@", &sources.join(" "));
+    kit.text("Makefile", &makefile.replace("@NAME@", cores.name()))?;
     let manifest = Manifest {
         version: env!("CARGO_PKG_VERSION"),
         name: cores.name(),

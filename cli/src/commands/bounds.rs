@@ -48,6 +48,7 @@ pub struct Args {
 #[derive(Serialize)]
 struct Terms {
     per_pixel: f64,
+    granule: u32,
     per_row: f64,
     per_image: f64,
     burst: Option<f64>,
@@ -72,8 +73,13 @@ struct Row {
 }
 
 fn terms(limits: &[Limit]) -> Vec<Terms> {
-    let terms =
-        |&Limit { per_pixel, per_row, per_image, burst, .. }| Terms { per_pixel, per_row, per_image, burst };
+    let terms = |&Limit { per_pixel, granule, per_row, per_image, burst, .. }| Terms {
+        per_pixel,
+        granule,
+        per_row,
+        per_image,
+        burst,
+    };
     limits.iter().map(terms).collect()
 }
 
@@ -147,7 +153,7 @@ pub fn run(args: &Args) -> Result<()> {
             found: search(args, &cores, role, &bounds, (width, height))?,
         })
     };
-    let rows = Role::BOTH.par_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let rows = cores.design().roles().par_iter().map(row).collect::<Result<Vec<_>>>()?;
     let own_table = "\n\nThese hold with each image's own table. The datasheet has the bounds for any table.";
     let note = if cores.design().coder().is_static() && rows[0].clocks.len() > 1 { own_table } else { "" };
     let printed = terminal::report(args.json, &rows, || text(args, &rows) + note);

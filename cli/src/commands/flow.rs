@@ -44,7 +44,8 @@ struct Summary<'a> {
     bytes: u64,
     ratio: f64,
     encoder_pixels_per_clock: f64,
-    decoder_pixels_per_clock: f64,
+    /// `None` if the coder has no decoder core.
+    decoder_pixels_per_clock: Option<f64>,
     passed: bool,
     runs: &'a [Row],
 }
@@ -76,7 +77,7 @@ pub fn run(args: &Args) -> Result<()> {
     let simulation = Simulation::new(&cores, &args.simulation)?;
     let rows = simulation.run(&planes, None)?;
     let (patch, mut patch_failure) = (excerpt(&planes[0].image)?, None);
-    for (role, bench) in Role::BOTH.iter().zip(&simulation.benches) {
+    for (role, bench) in cores.design().roles().iter().zip(&simulation.benches) {
         let (mut wave, mut run) = (folder.file(&format!("{role}.vcd"))?, Run::default());
         run.stalls = simulation.stalls;
         run.vcd = Some(&mut wave);
@@ -93,9 +94,14 @@ pub fn run(args: &Args) -> Result<()> {
         folder,
     )?;
 
-    let pixels = rows.iter().step_by(2).map(|row| row.pixels).sum();
-    let rate = |role: usize| {
-        pixels as f64 / rows.iter().skip(role).step_by(2).map(|row| row.cycles).sum::<u64>().max(1) as f64
+    let sum = |role: Role, part: fn(&Row) -> u64| -> u64 {
+        rows.iter().filter(|row| row.core == role.to_string()).map(part).sum()
+    };
+    let pixels = sum(Role::Encoder, |row| row.pixels);
+    let rate = |role| {
+        Some(sum(role, |row| row.cycles))
+            .filter(|&cycles| cycles > 0)
+            .map(|cycles| pixels as f64 / cycles as f64)
     };
     let summary = Summary {
         image: args.image.to_string_lossy().into(),
@@ -104,8 +110,8 @@ pub fn run(args: &Args) -> Result<()> {
         raw_bytes,
         bytes: file.len() as u64,
         ratio: raw_bytes as f64 / file.len() as f64,
-        encoder_pixels_per_clock: rate(0),
-        decoder_pixels_per_clock: rate(1),
+        encoder_pixels_per_clock: rate(Role::Encoder).unwrap_or_default(),
+        decoder_pixels_per_clock: rate(Role::Decoder),
         passed: passed && patch_failure.is_none(),
         runs: &rows,
     };
@@ -118,7 +124,11 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn text(args: &Args, summary: &Summary) -> String {
     let (out, module) = (&args.out, &args.name.name);
-    let verdict = if summary.passed { "PASS: both cores match the model on every clock" } else { "FAIL" };
+    let rate = summary.decoder_pixels_per_clock.map(|rate| format!("{rate:.2} pixels a clock"));
+    let also = |file: String| rate.as_ref().map_or(String::new(), |_| format!(" and {file}"));
+    let cores = if rate.is_some() { "both cores match" } else { "the encoder matches" };
+    let verdict =
+        if summary.passed { format!("PASS: {cores} the model on every clock") } else { "FAIL".into() };
     [
         format!("image     {}: {} pixels", name(&args.image), grouped(summary.pixels)),
         format!("coder     {}", summary.coder),
@@ -129,9 +139,17 @@ fn text(args: &Args, summary: &Summary) -> String {
             summary.ratio
         ),
         format!("encoder   {:.2} pixels a clock", summary.encoder_pixels_per_clock),
-        format!("decoder   {:.2} pixels a clock", summary.decoder_pixels_per_clock),
-        format!("Verilog   {} and {module}_decoder.v", name(&out.join(format!("{module}_encoder.v")))),
-        format!("waveform  {} and decoder.vcd, on a patch of the image", name(&out.join("encoder.vcd"))),
+        format!("decoder   {}", rate.as_deref().unwrap_or("none: this coder has an encoder core only")),
+        format!(
+            "Verilog   {}{}",
+            name(&out.join(format!("{module}_encoder.v"))),
+            also(format!("{module}_decoder.v"))
+        ),
+        format!(
+            "waveform  {}{}, on a patch of the image",
+            name(&out.join("encoder.vcd")),
+            also("decoder.vcd".into())
+        ),
         format!("vectors   {}; `make -C {}` runs them", name(&out.join("vectors")), quoted(&name(out))),
         format!("verdict   {verdict}"),
     ]

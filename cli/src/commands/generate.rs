@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use skewbit_hdl::Role;
 use skewbit_synth::Cores;
 use skewbit_testbench::vectors::write_cores;
 
@@ -37,8 +36,12 @@ pub fn run(args: &Args) -> Result<()> {
     let mut folder = Folder::create(&args.out, &args.coder.inputs(&[]))?;
     write_cores(&cores, &mut |file| Ok(Box::new(folder.file(file)?)))?;
     folder.commit()?;
-    let files =
-        Role::BOTH.map(|role| cores.top(role) + ".v").into_iter().chain([format!("{}.core", cores.name())]);
+    let files = cores
+        .design()
+        .roles()
+        .iter()
+        .map(|&role| cores.top(role) + ".v")
+        .chain([format!("{}.core", cores.name())]);
     let files: Vec<_> = files.map(|file| name(&args.out.join(file))).collect();
     terminal::report(args.json, &files, || files.join("\n"))
 }

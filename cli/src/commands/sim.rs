@@ -7,7 +7,6 @@ use std::sync::Mutex;
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use serde::Serialize;
-use skewbit_hdl::Role;
 use skewbit_synth::Cores;
 use skewbit_testbench::{Bench, Failure, Run, Simulator, Stalls};
 
@@ -68,7 +67,7 @@ pub struct Row {
     label: String,
 }
 
-/// Both cores, ready to run.
+/// A design's cores, ready to run.
 pub struct Simulation<'a> {
     cores: &'a Cores,
     pub stalls: Stalls,
@@ -81,7 +80,7 @@ impl<'a> Simulation<'a> {
             own_scratch_folder()?;
         }
         let _bar = terminal::progress("building the cores", 1);
-        let benches = Role::BOTH.par_iter().map(|&role| Bench::new(cores, role, args.simulator));
+        let benches = cores.design().roles().par_iter().map(|&role| Bench::new(cores, role, args.simulator));
         Ok(Self {
             cores,
             stalls: Stalls::even(args.stall, args.seed),
@@ -92,12 +91,16 @@ impl<'a> Simulation<'a> {
     /// Runs each plane through each core, and writes the waveforms if there is a folder for them.
     pub fn run(&self, planes: &[Plane], waves: Option<&mut Folder>) -> Result<Vec<Row>> {
         const STEPS: f64 = 1000.0;
-        let (bar, waves) =
-            (terminal::progress("simulating", 2 * planes.len() as u64 * STEPS as u64), waves.map(Mutex::new));
+        let (roles, count) = (self.cores.design().roles(), self.benches.len());
+        let (bar, waves) = (
+            terminal::progress("simulating", (count * planes.len()) as u64 * STEPS as u64),
+            waves.map(Mutex::new),
+        );
         let one = |job: usize| -> Result<Row> {
-            let (Plane { file, page, plane, label, image }, role) = (&planes[job / 2], Role::BOTH[job % 2]);
+            let (Plane { file, page, plane, label, image }, role) =
+                (&planes[job / count], roles[job % count]);
             let open = |folder: &Mutex<&mut Folder>| {
-                folder.lock().expect("no run panics").file(&format!("{:03}-{role}.vcd", job / 2))
+                folder.lock().expect("no run panics").file(&format!("{:03}-{role}.vcd", job / count))
             };
             let mut wave = waves.as_ref().map(open).transpose()?;
             let shown = std::cell::Cell::new(0);
@@ -108,7 +111,7 @@ impl<'a> Simulation<'a> {
             run.stalls = self.stalls;
             run.progress = Some(&progress);
             run.vcd = wave.as_mut().map(|wave| wave as &mut dyn Write);
-            let outcome = self.benches[job % 2].image(image, run).with_context(|| label.clone())?;
+            let outcome = self.benches[job % count].image(image, run).with_context(|| label.clone())?;
             progress(1.0);
             Ok(Row {
                 image: file.clone(),
@@ -124,7 +127,7 @@ impl<'a> Simulation<'a> {
                 label: label.clone(),
             })
         };
-        (0..2 * planes.len()).into_par_iter().with_max_len(1).map(one).collect()
+        (0..count * planes.len()).into_par_iter().with_max_len(1).map(one).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rayon::prelude::*;
 use skewbit_hdl::Role;
 use skewbit_synth::{Cores, Options, Report, Target, synthesise};
@@ -57,10 +57,9 @@ pub fn run(args: &Args) -> Result<()> {
     let (cores, mut options) = (args.coder.cores(Cores::DEFAULT_NAME)?, Options::default());
     (options.target, options.seeds, options.keep) = (args.target, args.seeds, args.keep.clone());
     own_scratch_folder()?;
-    let roles: Vec<_> = Role::BOTH
-        .into_iter()
-        .filter(|role| args.core.as_ref().is_none_or(|core| *core == role.to_string()))
-        .collect();
+    let asked = Role::BOTH.into_iter().find(|role| args.core == Some(role.to_string()));
+    asked.iter().try_for_each(|&role| cores.design().check_role(role)).context("--core")?;
+    let roles = asked.map_or(cores.design().roles().to_vec(), |role| vec![role]);
     let bar = terminal::progress("synthesising", roles.len() as u64);
     let reports = roles.par_iter().map(|&role| synthesise(&cores, role, &options).inspect(|_| bar.inc(1)));
     let reports = reports.collect::<Result<Vec<_>, _>>()?;

@@ -15,7 +15,7 @@ fn fill(template: &str, bits: usize, words: usize) -> String {
 ///
 /// Block RAMs differ in what they read from an address that is being written. This model gives a wrong
 /// word, so a circuit that relies on one fails its simulation.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Ram<const N: usize> {
     pub clock: Input<Clock>,
     pub write: Input,
@@ -64,7 +64,7 @@ fn tabulate<const N: usize>(address_bits: usize, entry: impl Fn(usize) -> u128) 
 }
 
 /// Block ROM. Latency 1.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Rom<const N: usize> {
     pub clock: Input<Clock>,
     pub address: Input<U<16>>,
@@ -100,7 +100,7 @@ impl<const N: usize> Logic for Rom<N> {
 }
 
 /// A constant table in logic, with no latency.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Lookup<const A: usize, const N: usize> {
     pub address: Input<U<A>>,
     pub value: Output<U<N>>,

@@ -1,23 +1,36 @@
 //! The parts of rust-hdl that the circuits use, with its quirks kept behind a few types of ours.
 //!
-//! Rules for an `update` under `#[hdl_gen]`, which translates syntax and knows no types:
+//! A block is a struct that derives `LogicBlock`, `Circuit` and `Default`, with an `update` under `#[logic]`.
+//! Its doc comments, and the comments in `update`, come out in the Verilog. Rules for an `update`, whose macros
+//! translate syntax and know no types:
 //! - A number that comes from the configuration or a const generic is a [`Fixed`] field.
 //! - An optional block is a `Vec` of at most one, used in a `for` loop.
-//! - `get_bits` both slices and widens.
+//! - `get_bits` both slices and widens, and `into` turns a record into bits or back.
+//! - The clock needs no wiring, and a register holds unless it is assigned.
+//! - `connect!(from, to)` joins two streams: two inner blocks', or a block's own to an inner one.
 
+pub mod describe;
 mod memory;
 mod number;
+mod part;
 mod record;
+mod wide;
 
+pub use describe::{Description, Field, Kind, Type};
 pub use memory::{Lookup, Ram, Rom};
 pub use number::U;
-pub(crate) use record::record;
+pub use part::{Circuit, Fixed, Invariant, Loading, Part, Probe, Value, drive};
+pub use pastey::paste;
 pub use rust_hdl::core::prelude::{
-    Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth, TypeDescriptor,
-    TypeField, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clock, clog2, hdl_gen, logic, probe,
-    synth, type_descriptor,
+    Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicInterface, LogicState, Out, Signal, Synth,
+    TypeDescriptor, TypeField, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clog2, hdl_gen,
+    logic, probe, synth, type_descriptor,
 };
-pub use rust_hdl::prelude::{Bits, DFF, ToBits, dff_setup};
+pub use rust_hdl::prelude::{Bits, DFF, ToBits};
+pub use skewbit_hdl_macros::{Bundle, Circuit, logic};
+pub use wide::Wide;
+
+pub use crate::{comment, record};
 
 /// An input port.
 pub type Input<T = bool> = Signal<In, T>;
@@ -28,44 +41,14 @@ pub type Wire<T = bool> = Signal<Local, T>;
 /// A register. It has no reset and, in our Verilog, no initial value.
 pub type Reg<T = bool> = DFF<T>;
 
-/// A constant that is chosen when its block is built.
-pub struct Fixed<T: Synth = bool>(Constant<T>);
-
-impl<T: Synth> Fixed<T> {
-    /// Fixes a value.
-    pub fn new(value: impl Into<T>) -> Self {
-        Self(Constant::new(value.into()))
-    }
-
-    /// The value.
-    #[inline]
-    pub fn val(&self) -> T {
-        self.0.val()
-    }
-}
-
-impl<T: Synth> Default for Fixed<T> {
-    fn default() -> Self {
-        Self::new(T::default())
-    }
-}
-
-impl<T: Synth> Logic for Fixed<T> {
-    fn update(&mut self) {}
-}
-
-impl<T: Synth> Block for Fixed<T> {
-    fn connect_all(&mut self) {}
-
-    fn update_all(&mut self) {}
-
-    fn has_changed(&self) -> bool {
-        false
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn probe::Probe) {
-        self.0.accept(name, probe);
-    }
+/// What `#[logic]` puts into an `update`: a comment for the Verilog, or the start of the block's work.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! comment {
+    ($text:literal) => {};
+    ($block:expr) => {
+        Circuit::start($block)
+    };
 }
 
 /// The bits that can address `count` things; at least one.

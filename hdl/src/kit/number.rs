@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Shl, Shr, Sub};
 
-use super::{Bits, Synth, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral};
+use super::{Bits, Loading, Synth, TypeDescriptor, TypeKind, VCDValue, Value, VerilogLiteral};
 
 /// `N` bits, up to 128. Arithmetic wraps at `N` bits, here and in the emitted Verilog.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -147,6 +147,21 @@ impl<const N: usize> PartialOrd<usize> for U<N> {
     #[inline]
     fn partial_cmp(&self, other: &usize) -> Option<Ordering> {
         self.0.partial_cmp(&(*other as u128))
+    }
+}
+
+impl<const N: usize> Value for U<N> {
+    #[inline]
+    fn load(words: &mut Loading) -> Self {
+        Self::new(words.next().copied().unwrap_or(0))
+    }
+
+    fn store(self, words: &mut Vec<u128>) {
+        words.push(self.0);
+    }
+
+    fn low_bits(self) -> u128 {
+        self.0
     }
 }
 

@@ -4,7 +4,7 @@ use super::Decision;
 use crate::kit::*;
 
 /// Latency 2. Takes a decision in every clock with `advance`. The first pixel of a word is in bit 0.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Assemble<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -43,20 +43,8 @@ impl<const W: usize> Assemble<W> {
 }
 
 impl<const W: usize> Logic for Assemble<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            decided,
-            lane,
-            partial,
-            block,
-            word_valid,
-            word_fresh,
-            word_row_end,
-            word_last
-        );
         self.valid.next = self.word_valid.q.val();
         self.fresh.next = self.word_fresh.q.val();
         self.row_end.next = self.word_row_end.q.val();
@@ -81,8 +69,6 @@ impl<const W: usize> Logic for Assemble<W> {
         self.pixels.next = 0.into();
         for b in 0..self.bytes.len() {
             self.pixels.next = self.pixels.val() | (self.bytes[b].q.val().get_bits::<W>(0) << (8 * b));
-            self.bytes[b].clock.next = self.clock.val();
-            self.bytes[b].d.next = self.bytes[b].q.val();
             if self.advance.val() && self.writes.val() && self.block.q.val() <= b {
                 self.bytes[b].d.next = self.byte.val();
                 if self.reach.val() < b {

@@ -2,6 +2,7 @@
 
 use super::interval::Move;
 use crate::kit::*;
+use crate::stream::Source;
 
 record! {
     /// A move, lined up with the register.
@@ -15,19 +16,28 @@ record! {
     }
 }
 
-/// Latency 3. Takes a move every clock, and gives at most one entry.
-///
-/// An entry has a carry in bit 16 and a digit below it. With bit 17, the low byte is a second digit. With
-/// bit 18 it ends the code, and the low four bits count the digit's bits.
+record! {
+    /// The digits of 8 bits that one decision moves out of the code register.
+    pub struct Entry {
+        /// Adds one to the digits before these.
+        pub carry: bool,
+        pub first: U<8>,
+        /// The second digit. In the code's last entry, its low four bits count the first digit's bits.
+        pub second: U<8>,
+        /// There is a second digit.
+        pub double: bool,
+    }
+}
+
+/// Latency 3. Takes a move every clock, and gives at most one entry. It never stalls.
 ///
 /// The register shifts by whole digits only. The addend is shifted to meet it, outside the loop.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct CodeWriter {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub step: Input<Move>,
-    pub valid: Output,
-    pub entry: Output<U<19>>,
+    pub source: Source<Entry>,
 
     /// Bits of the top digit that have left the fraction.
     whole_bits: Reg<U<3>>,
@@ -39,7 +49,8 @@ pub struct CodeWriter {
     had_fraction: Reg,
     unit_before: Reg,
     entry_valid: Reg,
-    result: Reg<U<19>>,
+    result: Reg<Entry>,
+    result_last: Reg,
     /// The top digit's whole bits.
     whole: Reg<U<8>>,
     total: Wire<U<5>>,
@@ -52,13 +63,16 @@ pub struct CodeWriter {
     digit: Wire<U<9>>,
 }
 
+impl CodeWriter {
+    pub const LATENCY: usize = 3;
+}
+
 impl Logic for CodeWriter {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, whole_bits, aligned, sum, leaving, flushed, had_fraction, unit_before);
-        dff_setup!(self, clock, entry_valid, result, whole);
-        self.valid.next = self.entry_valid.q.val();
-        self.entry.next = self.result.q.val();
+        self.source.valid.next = self.entry_valid.q.val();
+        self.source.data.next = self.result.q.val();
+        self.source.last.next = self.result_last.q.val();
 
         self.total.next = self.whole_bits.q.val().get_bits::<5>(0) + self.step.val().shift.get_bits::<5>(0);
         self.whole_bits.d.next = self.total.val().get_bits::<3>(0);
@@ -83,8 +97,11 @@ impl Logic for CodeWriter {
         self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
         self.leaving.d.next = self.aligned.q.val().digits;
         self.entry_valid.d.next = self.leaving.q.val().any() || self.flushed.q.val();
-        self.result.d.next =
-            self.sum.q.val().get_bits::<19>(8).replace_bit(17, self.leaving.q.val().get_bit(1));
+        self.result.d.next.carry = self.sum.q.val().get_bit(24);
+        self.result.d.next.first = self.sum.q.val().get_bits::<8>(16);
+        self.result.d.next.second = self.sum.q.val().get_bits::<8>(8);
+        self.result.d.next.double = self.leaving.q.val().get_bit(1);
+        self.result_last.d.next = self.flushed.q.val();
 
         // The flush has added just under A. If that raised the whole bits, they are the code. If not, the
         // code is C's whole bits, and a half unless the fraction was 0.
@@ -104,10 +121,9 @@ impl Logic for CodeWriter {
             self.digit.next = self.digit.val() | self.half.val();
         }
         if self.flushed.q.val() {
-            self.result.d.next = ((self.digit.val().get_bits::<19>(0) << 8)
-                | (self.whole_bits.q.val().get_bits::<4>(0) + self.adds_half.val()).get_bits::<19>(0)
-                | (self.sum.q.val().get_bits::<19>(8) & 0xf0))
-                .replace_bit(18, true);
+            self.result.d.next.first = self.digit.val().get_bits::<8>(0);
+            self.result.d.next.second = (self.sum.q.val().get_bits::<8>(8) & 0xf0)
+                | (self.whole_bits.q.val().get_bits::<4>(0) + self.adds_half.val()).get_bits::<8>(0);
         }
 
         if self.idle.val() {

@@ -4,9 +4,9 @@ use skewbit_model::skew::{Config, skip::SCRAMBLE};
 
 use super::Decision;
 use super::skip::Skip;
-use super::window::Window;
 use crate::kit::*;
-use crate::stream::{Size, Skid};
+use crate::raster::{Size, Stored, Window};
+use crate::stream::{Sink, Skid};
 
 record! {
     /// A block's work, with its pixels.
@@ -20,25 +20,20 @@ record! {
         pub run: U<8>,
         pub word_end: bool,
         pub row_end: bool,
-        pub last: bool,
     }
 }
 
 /// The front half of both cores. Gives a decision every clock, from a register that moves on `advance`.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Contexts<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub size: Input<Size>,
-    /// These eight are `Window`'s.
-    pub in_valid: Input,
-    pub in_pixels: Input<U<W>>,
-    pub in_last: Input,
-    pub in_ready: Output,
+    /// The encoder's pixels. The decoder always offers a word.
+    pub sink: Sink<U<W>>,
+    /// `sink_last` came in mid-row.
     pub misplaced: Output,
-    pub store: Input,
-    pub store_pixels: Input<U<W>>,
-    pub store_row_end: Input,
+    pub store: Input<Stored<W>>,
     pub advance: Input,
     pub decision: Output<Decision>,
 
@@ -65,7 +60,7 @@ pub struct Contexts<const W: usize> {
 }
 
 /// Cuts a block's span from one row, and gives that row's share of an item's lanes.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Taps {
     row: Input<U<80>>,
     block: Input<U<3>>,
@@ -99,7 +94,7 @@ impl Taps {
 }
 
 impl Logic for Taps {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.narrowed.next = self.row.val();
         for step in 0..3 {
@@ -131,7 +126,7 @@ impl<const W: usize> Contexts<W> {
             scramble: Fixed::new(SCRAMBLE as usize),
             mask: Fixed::new(config.template().contexts() - 1),
             rows: (0..=config.line_buffers()).map(|up| Taps::new(config, up)).collect(),
-            window: Window::new(config, max_width, decodes),
+            window: Window::new(config.line_buffers() as usize, max_width, decodes),
             skip: Skip::new(config, !decodes),
             ..Self::default()
         }
@@ -139,22 +134,15 @@ impl<const W: usize> Contexts<W> {
 }
 
 impl<const W: usize> Logic for Contexts<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, lane, flagged, result);
-        clock!(self, clock, window, skip, items);
         self.decision.next = self.result.q.val();
 
         self.window.idle.next = self.idle.val();
         self.window.size.next = self.size.val();
-        self.window.in_valid.next = self.in_valid.val();
-        self.window.in_pixels.next = self.in_pixels.val();
-        self.window.in_last.next = self.in_last.val();
+        connect!(self.sink, self.window.sink);
         self.window.store.next = self.store.val();
-        self.window.store_pixels.next = self.store_pixels.val();
-        self.window.store_row_end.next = self.store_row_end.val();
         self.window.advance.next = self.skip.advance.val();
-        self.in_ready.next = self.window.in_ready.val();
         self.misplaced.next = self.window.misplaced.val();
         self.skip.idle.next = self.idle.val();
         self.skip.size.next = self.size.val();
@@ -162,11 +150,11 @@ impl<const W: usize> Logic for Contexts<W> {
         self.skip.ahead_place.next = self.window.ahead_place.val();
         self.skip.middle_place.next = self.window.middle_place.val();
         self.skip.current.next = self.window.aheads[0].val();
-        self.skip.ready.next = self.items.in_ready.val();
-        self.items.in_data.next.colour = false;
+        self.skip.ready.next = self.items.sink.ready.val();
+        self.items.sink.data.next.colour = false;
         for i in 0..self.skip.above.len() {
             self.skip.above[i].next = self.window.aheads[i + 1].val();
-            self.items.in_data.next.colour = self.rows[1].span.val().get_bit(8);
+            self.items.sink.data.next.colour = self.rows[1].span.val().get_bit(8);
         }
 
         // Pick out the block's pixels.
@@ -178,36 +166,37 @@ impl<const W: usize> Logic for Contexts<W> {
         }
         self.items.reset.next = self.idle.val();
         self.items.close.next = false;
-        self.items.in_valid.next = self.skip.work.val().valid;
-        self.items.in_data.next.lanes = self.lanes.val();
-        self.items.in_data.next.pixels = self.rows[0].span.val().get_bits::<8>(8);
-        self.items.in_data.next.flag = self.skip.work.val().flag;
-        self.items.in_data.next.failed = self.skip.work.val().failed;
-        self.items.in_data.next.run = self.skip.work.val().run;
-        self.items.in_data.next.word_end = self.skip.work.val().word_end;
-        self.items.in_data.next.row_end = self.skip.work.val().row_end;
-        self.items.in_data.next.last = self.skip.work.val().last;
+        self.items.sink.valid.next = self.skip.work.val().valid;
+        self.items.sink.data.next.lanes = self.lanes.val();
+        self.items.sink.data.next.pixels = self.rows[0].span.val().get_bits::<8>(8);
+        self.items.sink.data.next.flag = self.skip.work.val().flag;
+        self.items.sink.data.next.failed = self.skip.work.val().failed;
+        self.items.sink.data.next.run = self.skip.work.val().run;
+        self.items.sink.data.next.word_end = self.skip.work.val().word_end;
+        self.items.sink.data.next.row_end = self.skip.work.val().row_end;
+        self.items.sink.last.next = self.skip.work.val().last;
 
         // Walk along the block.
-        self.is_flag.next = self.items.out_data.val().flag && !self.flagged.q.val();
+        self.is_flag.next = self.items.source.data.val().flag && !self.flagged.q.val();
         self.done.next = self.lane.q.val().all()
-            || (self.items.out_data.val().row_end
+            || (self.items.source.data.val().row_end
                 && self.lane.q.val() == self.size.val().last_column.get_bits::<3>(0));
         if self.is_flag.val() {
-            self.done.next = !self.items.out_data.val().failed;
+            self.done.next = !self.items.source.data.val().failed;
         }
-        self.items.out_ready.next = self.advance.val() && self.done.val();
+        self.items.source.ready.next = self.advance.val() && self.done.val();
 
         self.more_blocks.next = 0.into();
         for more in 1..8 {
-            if (self.items.out_data.val().run | (0xfe << more)).all() {
+            if (self.items.source.data.val().run | (0xfe << more)).all() {
                 self.more_blocks.next = more.into();
             }
         }
         self.base.next = 0.into();
         self.seen.next = 0.into();
         for i in 0..self.tap_bits.len() {
-            self.seen.next = self.items.out_data.val().lanes.get_bits::<8>(self.tap_lanes[i].val().index());
+            self.seen.next =
+                self.items.source.data.val().lanes.get_bits::<8>(self.tap_lanes[i].val().index());
             self.base.next = self.base.val().replace_bit(
                 self.tap_bits[i].val().index(),
                 self.seen.val().get_bit(self.lane.q.val().index()),
@@ -216,25 +205,26 @@ impl<const W: usize> Logic for Contexts<W> {
         if self.is_flag.val() {
             self.base.next = self.scramble.val()
                 ^ (self.more_blocks.val().get_bits::<16>(0) << 1)
-                    .replace_bit(8, self.items.out_data.val().colour);
+                    .replace_bit(8, self.items.source.data.val().colour);
         }
 
         if self.advance.val() {
-            self.result.d.next.valid = self.items.out_valid.val();
+            self.result.d.next.valid = self.items.source.valid.val();
             self.result.d.next.base = self.base.val() & self.mask.val();
             self.result.d.next.flag = self.is_flag.val();
-            self.result.d.next.failed = self.items.out_data.val().failed && !self.is_flag.val();
-            self.result.d.next.colour = self.items.out_data.val().colour;
+            self.result.d.next.failed = self.items.source.data.val().failed && !self.is_flag.val();
+            self.result.d.next.colour = self.items.source.data.val().colour;
             self.result.d.next.more_blocks = self.more_blocks.val();
-            self.result.d.next.bit = self.items.out_data.val().pixels.get_bit(self.lane.q.val().index());
+            self.result.d.next.bit = self.items.source.data.val().pixels.get_bit(self.lane.q.val().index());
             if self.is_flag.val() {
-                self.result.d.next.bit = self.items.out_data.val().colour != self.items.out_data.val().failed;
+                self.result.d.next.bit =
+                    self.items.source.data.val().colour != self.items.source.data.val().failed;
             }
             self.result.d.next.block_end = self.done.val();
-            self.result.d.next.word_end = self.done.val() && self.items.out_data.val().word_end;
-            self.result.d.next.row_end = self.done.val() && self.items.out_data.val().row_end;
-            self.result.d.next.last = self.done.val() && self.items.out_data.val().last;
-            if self.items.out_valid.val() {
+            self.result.d.next.word_end = self.done.val() && self.items.source.data.val().word_end;
+            self.result.d.next.row_end = self.done.val() && self.items.source.data.val().row_end;
+            self.result.d.next.last = self.done.val() && self.items.source.last.val();
+            if self.items.source.valid.val() {
                 self.flagged.d.next = !self.done.val();
                 self.lane.d.next = self.lane.q.val() + 1;
                 if self.done.val() || self.is_flag.val() {

@@ -11,27 +11,23 @@ use super::issue::Issue;
 use super::lookahead::Lookahead;
 use super::table::{Filler, memories};
 use crate::kit::*;
-use crate::ports::{Events, impl_core};
-use crate::stream::{Shell, Swizzle};
-use crate::{Inputs, Outputs, Probes};
+use crate::raster::Swizzle;
+use crate::system::EnginePorts;
 
 /// Makes a decision every clock, but for a failed flag or a shift above 7.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Decoder<const W: usize> {
-    pub clock: Input<Clock>,
-    pub inputs: Input<Inputs>,
-    pub outputs: Output<Outputs>,
-    pub probe: Output<Probes>,
+    #[ports]
+    ports: EnginePorts<U<8>, U<W>>,
 
     /// The payload's verdict is up to date, so the image's last beat may leave.
     settled: Reg,
-    bad: Reg,
+    damaged: Reg,
     holds_last: Wire,
     word_moves: Wire,
     advance: Wire,
     decide: Wire,
-    shell: Shell<8, W>,
-    context: Contexts<W>,
+    contexts: Contexts<W>,
     issue: Issue,
     filler: Filler,
     /// The contexts' own states, then their parents' if they inherit.
@@ -41,16 +37,33 @@ pub struct Decoder<const W: usize> {
     feed: Feed,
     assemble: Assemble<W>,
     swizzle: Swizzle<W>,
-    events: Events,
+    /// A decision's context is complete.
+    context_valid: Probe,
+    context: Probe<U<16>>,
+    /// A decision has its estimate: m and Q.
+    estimator_valid: Probe,
+    mps: Probe,
+    skew: Probe<U<4>>,
+    /// A decision divides the interval, which has this mantissa.
+    interval_valid: Probe,
+    mantissa: Probe<U<16>>,
+    /// A state is taken from the decision just before, or from an earlier one, and not from memory.
+    forward_near: Probe,
+    forward_far: Probe,
+    /// A stuffed carry is added, and a stuffed bit is taken out.
+    carry: Probe,
+    stuffing: Probe,
+    /// A decision waits for payload.
+    coder_stall: Probe,
 }
 
-impl_core!(Decoder<W>);
-
 impl<const W: usize> Decoder<W> {
+    /// Of a one-pixel image, with the shell.
+    pub const LATENCY: usize = 15;
+
     pub fn new(config: &Config, max_width: usize) -> Self {
         Self {
-            shell: Shell::new(max_width, true),
-            context: Contexts::new(config, max_width, true),
+            contexts: Contexts::new(config, max_width, true),
             issue: Issue::new(config),
             filler: Filler::new(config),
             memories: memories(config).into_iter().map(|size| Lookahead::new(config, size)).collect(),
@@ -64,47 +77,43 @@ impl<const W: usize> Decoder<W> {
 }
 
 impl<const W: usize> Logic for Decoder<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, settled, bad, shell, context, issue, filler, estimator, interval, feed, assemble);
-        self.shell.inputs.next = self.inputs.val();
-        self.outputs.next = self.shell.outputs.val();
-        self.shell.abort.next = false;
-        self.shell.bad.next = self.bad.q.val();
-        self.shell.cleared.next = self.filler.cleared.val();
-        self.filler.inputs.next = self.inputs.val();
-        self.filler.restart.next = self.shell.restart.val();
+        self.abort.next = false;
+        self.bad.next = self.damaged.q.val();
+        self.cleared.next = self.filler.cleared.val();
+        self.filler.table.next = self.table.val();
+        self.filler.restart.next = self.restart.val();
 
         self.holds_last.next = self.assemble.valid.val() && self.assemble.last.val() && !self.settled.q.val();
-        self.word_moves.next = self.shell.out_ready.val() && !self.holds_last.val();
-        self.advance.next = self.shell.out_ready.val() && self.feed.valid.val() && !self.interval.owed.val();
+        self.word_moves.next = self.source.ready.val() && !self.holds_last.val();
+        self.advance.next = self.source.ready.val() && self.feed.valid.val() && !self.interval.owed.val();
         self.decide.next = self.advance.val() && self.issue.decoding.val().valid;
         self.settled.d.next = self.feed.settled.val();
-        self.bad.d.next = !self.shell.idle.val()
-            && (self.bad.q.val()
+        self.damaged.d.next = !self.idle.val()
+            && (self.damaged.q.val()
                 || self.feed.overrun.val()
                 || (self.interval.outside.val() && !self.interval.owed.val()));
 
-        self.context.idle.next = self.shell.idle.val();
-        self.context.size.next = self.shell.size.val();
-        self.context.in_valid.next = true;
-        self.context.in_pixels.next = 0.into();
-        self.context.in_last.next = false;
-        self.context.store.next = self.assemble.fresh.val();
-        self.context.store_pixels.next = self.assemble.pixels.val();
-        self.context.store_row_end.next = self.assemble.row_end.val();
-        self.context.advance.next = self.advance.val() && self.issue.takes.val();
-        self.issue.idle.next = self.shell.idle.val();
+        self.contexts.idle.next = self.idle.val();
+        self.contexts.size.next = self.size.val();
+        self.contexts.sink.valid.next = true;
+        self.contexts.sink.data.next = 0.into();
+        self.contexts.sink.last.next = false;
+        self.contexts.store.next.valid = self.assemble.fresh.val();
+        self.contexts.store.next.pixels = self.assemble.pixels.val();
+        self.contexts.store.next.row_end = self.assemble.row_end.val();
+        self.contexts.advance.next = self.advance.val() && self.issue.takes.val();
+        self.issue.idle.next = self.idle.val();
         self.issue.advance.next = self.advance.val();
-        self.issue.offered.next = self.context.decision.val();
+        self.issue.offered.next = self.contexts.decision.val();
         self.issue.mps.next = self.estimator.mps.val();
         self.issue.lps.next = self.interval.lps.val();
 
-        self.estimator.idle.next = self.shell.idle.val();
+        self.estimator.idle.next = self.idle.val();
         self.estimator.step.next = self.decide.val();
         self.estimator.own.next = self.memories[0].state.val();
         for i in 0..self.memories.len() {
-            self.memories[i].clock.next = self.clock.val();
             self.memories[i].fill.next = self.filler.fill.val();
             self.memories[i].advance.next = self.advance.val();
             self.memories[i].valid.next = self.issue.decoding.val().valid;
@@ -117,50 +126,45 @@ impl<const W: usize> Logic for Decoder<W> {
             }
         }
 
-        self.interval.idle.next = self.shell.idle.val();
+        self.interval.idle.next = self.idle.val();
         self.interval.skew.next = self.estimator.skew.val();
         self.interval.decide.next = self.decide.val();
         self.interval.bits.next = self.feed.bits.val();
         self.interval.bits_valid.next = self.feed.valid.val();
         self.interval.carry_first.next = self.feed.carry_first.val();
         self.interval.carry_within.next = self.feed.carry_within.val();
-        self.feed.idle.next = self.shell.idle.val();
-        self.feed.in_valid.next = self.shell.in_valid.val();
-        self.feed.in_beat.next = self.shell.in_beat.val();
-        self.shell.in_ready.next = self.feed.in_ready.val();
+        self.feed.idle.next = self.idle.val();
+        connect!(self.sink, self.feed.sink);
         self.feed.owed.next = self.interval.owed.val();
         self.feed.length.next = self.interval.length.val();
         self.feed.takes_length.next = self.interval.takes_length.val();
         self.feed.takes_one.next = self.interval.takes_one.val();
 
-        self.assemble.idle.next = self.shell.idle.val();
+        self.assemble.idle.next = self.idle.val();
         self.assemble.advance.next = self.word_moves.val();
         self.assemble.decision.next = self.issue.decoding.val();
         self.assemble.decision.next.valid = self.decide.val();
         self.assemble.decision.next.bit = self.estimator.mps.val() != self.interval.lps.val();
         self.swizzle.pixels.next = self.assemble.pixels.val();
-        self.shell.out_valid.next = self.assemble.valid.val() && !self.holds_last.val();
-        self.shell.out_data.next = self.swizzle.swizzled.val();
-        self.shell.out_keep.next = 0xffff.into();
-        self.shell.out_last.next = self.assemble.last.val();
+        self.source.valid.next = self.assemble.valid.val() && !self.holds_last.val();
+        self.source.data.next.bytes = self.swizzle.swizzled.val();
+        self.source.data.next.keep = 0xff.into();
+        self.source.last.next = self.assemble.last.val();
 
-        self.events.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
-        self.events.forward_far.next =
+        self.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
+        self.forward_far.next =
             self.decide.val() && self.memories[0].forwards_far.val() && !self.memories[0].forwards_near.val();
-        self.events.carry.next = (self.interval.takes_one.val() && self.feed.carry_first.val())
+        self.carry.next = (self.interval.takes_one.val() && self.feed.carry_first.val())
             || (self.interval.takes_length.val()
                 && (self.feed.carry_first.val() || self.feed.carry_within.val()));
-        self.events.stuffing.next = self.feed.unstuffs.val();
-        self.events.front_stall.next = self.context.decision.val().valid && !self.issue.takes.val();
-        self.events.coder_stall.next = self.issue.decoding.val().valid && !self.feed.valid.val();
-        self.events.back_stall.next = self.assemble.valid.val() && !self.shell.out_ready.val();
-        self.probe.next.events = self.events.bits.val();
-        self.probe.next.context_valid = self.decide.val();
-        self.probe.next.context = self.memories[0].context.val();
-        self.probe.next.estimator_valid = self.decide.val();
-        self.probe.next.mps = self.estimator.mps.val();
-        self.probe.next.skew = self.estimator.skew.val() + 1;
-        self.probe.next.interval_valid = self.decide.val();
-        self.probe.next.mantissa = self.interval.mantissa.val();
+        self.stuffing.next = self.feed.unstuffs.val();
+        self.coder_stall.next = self.issue.decoding.val().valid && !self.feed.valid.val();
+        self.context_valid.next = self.decide.val();
+        self.context.next = self.memories[0].context.val();
+        self.estimator_valid.next = self.decide.val();
+        self.mps.next = self.estimator.mps.val();
+        self.skew.next = self.estimator.skew.val() + 1;
+        self.interval_valid.next = self.decide.val();
+        self.mantissa.next = self.interval.mantissa.val();
     }
 }

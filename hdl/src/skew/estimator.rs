@@ -6,7 +6,7 @@ use skewbit_model::skew::{Config, Model};
 use crate::kit::*;
 
 /// The threshold that a level must not exceed to rise. A new one is ready a clock after each `step`.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Dither {
     clock: Input<Clock>,
     idle: Input,
@@ -21,9 +21,8 @@ struct Dither {
 }
 
 impl Logic for Dither {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, counter, current);
         self.threshold.next = self.current.q.val();
         self.zeros.next = 15.into();
         for place in 1..16 {
@@ -42,7 +41,7 @@ impl Logic for Dither {
 }
 
 /// Gives a context's prediction, and its next state for either outcome. No latency.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Estimator {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -93,9 +92,8 @@ impl Estimator {
 }
 
 impl Logic for Estimator {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, dither);
         self.dither.idle.next = self.idle.val();
         self.dither.step.next = self.step.val();
 

@@ -1,7 +1,7 @@
 //! The decoder's side of the guard: from payload bytes to code bits, with the stuffed bits taken out.
 
 use crate::kit::*;
-use crate::stream::Beat;
+use crate::stream::{Beat, Sink};
 
 record! {
     /// A payload byte.
@@ -19,13 +19,11 @@ record! {
 ///
 /// A stuffed carry counts when the bit after it is taken. Any bits before it in the same shift are ones, so
 /// the carry clears them and lands on the code register's last bit. So no stuffed bit costs a clock.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Feed {
     pub clock: Input<Clock>,
     pub idle: Input,
-    pub in_valid: Input,
-    pub in_beat: Input<Beat<8>>,
-    pub in_ready: Output,
+    pub sink: Sink<Beat<U<8>>>,
 
     pub valid: Output,
     /// With `carry_within`, those before the carry are shown cleared.
@@ -68,9 +66,8 @@ pub struct Feed {
 }
 
 impl Logic for Feed {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, current, second, third, third_valid, ended, priming, position, spares);
         self.passed.next = self.position.q.val().get_bit(3);
         self.valid.next =
             !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
@@ -124,14 +121,14 @@ impl Logic for Feed {
             self.position.d.next = self.offset.val().get_bits::<4>(0);
         }
 
-        self.in_ready.next = !self.third_valid.q.val() || self.shift.val();
-        if self.in_ready.val() {
-            self.third_valid.d.next = self.in_valid.val() || self.ended.q.val();
-            if self.in_valid.val() || self.ended.q.val() {
-                self.ended.d.next = self.ended.q.val() || self.in_beat.val().last;
+        self.sink.ready.next = !self.third_valid.q.val() || self.shift.val();
+        if self.sink.ready.val() {
+            self.third_valid.d.next = self.sink.valid.val() || self.ended.q.val();
+            if self.sink.valid.val() || self.ended.q.val() {
+                self.ended.d.next = self.ended.q.val() || self.sink.last.val();
                 self.third.d.next.stuffed = self.third.q.val().bits.all();
                 self.third.d.next.spare = self.ended.q.val();
-                self.third.d.next.bits = self.in_beat.val().data;
+                self.third.d.next.bits = self.sink.data.val().bytes;
                 if self.ended.q.val() {
                     self.third.d.next.bits = 0.into();
                 }

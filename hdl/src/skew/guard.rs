@@ -1,23 +1,20 @@
 //! The guard register, which turns digits into bytes that no later carry can change.
 
+use super::carry::Entry;
 use crate::kit::*;
+use crate::stream::{Beat, Sink, Source};
 
 /// Takes `CodeWriter`'s entries and gives the payload, a byte a clock.
 ///
 /// Each step sends the held byte with any carry added, and holds the next eight bits. After a byte of all
 /// ones it holds a stuffed bit and seven bits, so one more bit is left over. When eight are left over, a step
 /// takes those and no digit.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Stuffer {
     pub clock: Input<Clock>,
     pub idle: Input,
-    pub in_valid: Input,
-    pub entry: Input<U<19>>,
-    pub in_ready: Output,
-    pub out_valid: Output,
-    pub byte: Output<U<8>>,
-    pub last: Output,
-    pub out_ready: Input,
+    pub sink: Sink<Entry>,
+    pub source: Source<Beat<U<8>>>,
     pub carries: Output,
     pub stuffs: Output,
 
@@ -54,24 +51,24 @@ pub struct Stuffer {
 }
 
 impl Logic for Stuffer {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, second, ending, done, held, holding, rest, rest_bits, unsent);
         self.catches_up.next = self.rest_bits.q.val().get_bit(3);
-        self.digit.next = self.entry.val().get_bits::<8>(8);
+        self.digit.next = self.sink.data.val().first;
         if self.ending.q.val() {
             self.digit.next = 0.into();
         } else if self.second.q.val() {
-            self.digit.next = self.entry.val().get_bits::<8>(0);
+            self.digit.next = self.sink.data.val().second;
         }
-        self.carry.next = self.entry.val().get_bit(16)
+        self.carry.next = self.sink.data.val().carry
             && !(self.second.q.val() || self.ending.q.val() || self.catches_up.val());
         self.reaches.next = self.carry.val() && self.rest.q.val().all();
         self.ones.next =
             self.held.q.val().get_bits::<7>(1).all() && (self.held.q.val().get_bit(0) || self.reaches.val());
-        self.byte.next = self.held.q.val();
+        self.source.data.next.keep = 1.into();
+        self.source.data.next.bytes = self.held.q.val();
         if self.reaches.val() && !self.held.q.val().all() {
-            self.byte.next = self.held.q.val() + 1;
+            self.source.data.next.bytes = self.held.q.val() + 1;
         }
 
         self.counted.next = 0xff.into();
@@ -85,35 +82,35 @@ impl Logic for Stuffer {
             self.spilled.next = 0xff.into();
         }
 
-        self.closing.next = self.entry.val().get_bit(18) && !self.catches_up.val();
+        self.closing.next = self.sink.last.val() && !self.catches_up.val();
         self.remaining.next = self.rest_bits.q.val().get_bits::<3>(0).get_bits::<5>(0)
-            + self.entry.val().get_bits::<4>(0).get_bits::<5>(0)
+            + self.sink.data.val().second.get_bits::<4>(0).get_bits::<5>(0)
             - 1;
-        self.last.next = self.entry.val().get_bit(18)
+        self.source.last.next = self.sink.last.val()
             && !self.rest_bits.q.val().any()
-            && !self.entry.val().get_bits::<4>(0).any()
+            && !self.sink.data.val().second.get_bits::<4>(0).any()
             && !(self.reaches.val() && self.held.q.val().all());
         if self.ending.q.val() {
             self.remaining.next = self.unsent.q.val();
-            self.last.next = self.unsent.q.val().get_bit(4);
+            self.source.last.next = self.unsent.q.val().get_bit(4);
         }
 
-        self.out_valid.next =
-            self.in_valid.val() && !self.done.q.val() && (self.holding.q.val() || self.last.val());
-        self.in_ready.next = self.out_ready.val()
+        self.source.valid.next =
+            self.sink.valid.val() && !self.done.q.val() && (self.holding.q.val() || self.source.last.val());
+        self.sink.ready.next = self.source.ready.val()
             && !self.catches_up.val()
-            && !self.entry.val().get_bit(18)
-            && (self.second.q.val() || !self.entry.val().get_bit(17));
-        self.step.next = self.in_valid.val() && self.out_ready.val();
+            && !self.sink.last.val()
+            && (self.second.q.val() || !self.sink.data.val().double);
+        self.step.next = self.sink.valid.val() && self.source.ready.val();
         self.carries.next = self.step.val() && self.reaches.val();
         self.stuffs.next = self.step.val() && self.ones.val() && !self.done.q.val();
 
         if self.step.val() {
             self.holding.d.next = true;
-            self.done.d.next = self.done.q.val() || self.last.val();
+            self.done.d.next = self.done.q.val() || self.source.last.val();
             self.ending.d.next = self.ending.q.val() || self.closing.val();
             if !self.catches_up.val() {
-                self.second.d.next = self.entry.val().get_bit(17) && !self.second.q.val();
+                self.second.d.next = self.sink.data.val().double && !self.second.q.val();
             }
             if self.ones.val() {
                 self.held.d.next = (self.upcoming.val() >> 1)

@@ -6,7 +6,7 @@ use super::Decision;
 use crate::kit::*;
 
 /// Moves the history, which is the last 8 pixels with the nearest in bit 0, past one decision.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct History {
     pub before: Input<U<8>>,
     pub decision: Input<Decision>,
@@ -17,7 +17,7 @@ pub struct History {
 }
 
 impl Logic for History {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.fails.next = self.decision.val().valid
             && self.decision.val().flag
@@ -34,7 +34,7 @@ impl Logic for History {
 }
 
 /// Completes a decision's context.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Complete {
     pub decision: Input<Decision>,
     pub history: Input<U<8>>,
@@ -56,7 +56,7 @@ impl Complete {
 }
 
 impl Logic for Complete {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.context.next = self.decision.val().base;
         if self.decision.val().failed {

@@ -19,7 +19,7 @@ fn limits() -> Lookup<4, 16> {
 }
 
 /// Divides the interval. No latency.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Divide {
     /// The mantissa less one.
     size: Input<U<16>>,
@@ -36,7 +36,7 @@ struct Divide {
 }
 
 impl Logic for Divide {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.normal.next = self.size.val() > self.limit.val();
         self.top.next = (self.size.val().get_bits::<17>(0) << 1) | true;
@@ -62,7 +62,7 @@ record! {
 }
 
 /// Latency 2. Takes a decision every clock. The code register is outside its loop.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct EncodingInterval {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -90,15 +90,16 @@ pub struct EncodingInterval {
 }
 
 impl EncodingInterval {
+    pub const LATENCY: usize = 2;
+
     pub fn new() -> Self {
         Self { limits: limits(), ..Self::default() }
     }
 }
 
 impl Logic for EncodingInterval {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, takes_mps, takes_lps, ending, flushing, held_skew, limit, size, result);
         self.step.next = self.result.q.val();
         self.dividing.next = self.takes_mps.q.val() || self.takes_lps.q.val();
         self.mantissa.next = self.size.q.val() + 1;
@@ -147,7 +148,7 @@ impl Logic for EncodingInterval {
 ///
 /// It shifts by at most 7 with a decision. The rest of a longer shift, like the 17 bits that first fill the
 /// register, is owed, and paid 7 bits a clock while decisions wait.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct DecodingInterval {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -202,9 +203,8 @@ impl DecodingInterval {
 }
 
 impl Logic for DecodingInterval {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, size, unshifted, entering, shift, debt, in_debt);
         self.mantissa.next = self.size.q.val() + 1;
         self.owed.next = self.in_debt.q.val();
         self.limits.address.next = self.skew.val();

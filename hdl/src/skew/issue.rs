@@ -7,7 +7,7 @@ use super::history::{Complete, History};
 use crate::kit::*;
 
 /// What follows if the decision being decoded has one given value. No latency.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Outcome {
     history: Input<U<8>>,
     decoding: Input<Decision>,
@@ -24,7 +24,7 @@ struct Outcome {
 }
 
 impl Logic for Outcome {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.past_decoding.before.next = self.history.val();
         self.past_decoding.decision.next = self.decoding.val();
@@ -49,7 +49,7 @@ impl Logic for Outcome {
 /// Issues decisions as if every flag succeeds. When one fails, it inserts the run's pixels, which need
 /// nothing from the rows above, and then issues again the two decisions that had followed the flag. A
 /// failure costs one clock.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Issue {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -90,18 +90,13 @@ impl Issue {
 }
 
 impl Logic for Issue {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, history, reading, current, inserting, flag, pixels_left, replaying);
         self.decoding.next = self.current.q.val();
         self.takes.next = !self.inserting.q.val() && !self.replaying.q.val().get_bit(0);
         self.issuing.next = self.offered.val();
         if self.replaying.q.val().get_bit(0) {
             self.issuing.next = self.kept[1].q.val();
-        }
-        for i in 0..2 {
-            self.kept[i].clock.next = self.clock.val();
-            self.kept[i].d.next = self.kept[i].q.val();
         }
         if self.advance.val() && !self.inserting.q.val() {
             self.kept[0].d.next = self.issuing.val();

@@ -6,7 +6,7 @@ use super::table::{Fill, StateRam};
 use crate::kit::*;
 
 /// Splits a context into its bank, which is the pixel to the left, and the address in that bank.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Split {
     context: Input<U<16>>,
     bank: Output,
@@ -17,7 +17,7 @@ struct Split {
 }
 
 impl Logic for Split {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.bank.next = (self.context.val() & self.left.val()).any();
         self.address.next = (self.context.val() & self.mask.val() & (self.left.val() - 1))
@@ -30,7 +30,7 @@ impl Logic for Split {
 /// Three decisions are in flight: one has its address here, one has its two candidates read, and one has
 /// its `state` and is being decoded. All move on `advance`. Index 0 of each pair is for an MPS in the
 /// decision being decoded, and 1 for an LPS; `lps` arrives late and only picks between them.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Lookahead {
     pub clock: Input<Clock>,
     pub fill: Input<Fill>,
@@ -86,10 +86,8 @@ impl Lookahead {
 }
 
 impl Logic for Lookahead {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, read_address, address, bank, current);
-        dff_setup!(self, clock, written_valid, written_address, written_bank, written);
         self.state.next = self.current.q.val();
         self.context.next = (self.address.q.val() & (self.left.val() - 1))
             | ((self.address.q.val() & !(self.left.val() - 1)) << 1);
@@ -140,7 +138,6 @@ impl Logic for Lookahead {
         }
 
         for i in 0..self.banks.len() {
-            self.banks[i].clock.next = self.clock.val();
             self.banks[i].read.next = self.advance.val();
             self.banks[i].read_address.next = self.chosen_address.val();
             self.banks[i].write.next =

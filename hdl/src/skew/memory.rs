@@ -7,7 +7,7 @@ use crate::kit::*;
 ///
 /// The write lands a clock after that, so a read misses the last four decisions' writes. Contexts are
 /// compared as they enter, and the newest match is forwarded.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Memory {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -37,6 +37,8 @@ pub struct Memory {
 }
 
 impl Memory {
+    pub const LATENCY: usize = 4;
+
     pub fn new(contexts: usize, is_static: bool) -> Self {
         let ram = StateRam::new(contexts, is_static);
         Self { learns: Fixed::new(!is_static), mask: Fixed::new(contexts - 1), ram, ..Self::default() }
@@ -44,11 +46,9 @@ impl Memory {
 }
 
 impl Logic for Memory {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, writes, stored, current, written, older, far, ram);
         self.state.next = self.current.q.val();
-        self.stages[0].clock.next = self.clock.val();
         self.writes.d.next = 0.into();
         if self.learns.val() && !self.idle.val() {
             self.writes.d.next = (self.writes.q.val() << 1) | self.valid.val();
@@ -56,16 +56,13 @@ impl Logic for Memory {
         self.stages[0].d.next = self.context.val() & self.mask.val();
         self.same.next = 0.into();
         for k in 0..4 {
-            self.stages[k + 1].clock.next = self.clock.val();
             self.stages[k + 1].d.next = self.stages[k].q.val();
             self.same.next = self.same.val().replace_bit(
                 k,
                 self.writes.q.val().get_bit(k + 1) && self.stages[k + 1].q.val() == self.stages[0].q.val(),
             );
         }
-        self.matches[0].clock.next = self.clock.val();
         self.matches[0].d.next = self.same.val();
-        self.matches[1].clock.next = self.clock.val();
         self.matches[1].d.next =
             self.matches[0].q.val().replace_bit(2, self.matches[0].q.val().get_bits::<2>(2).any());
         self.forwards_near.next = self.writes.q.val().get_bit(2) && self.matches[1].q.val().get_bit(0);

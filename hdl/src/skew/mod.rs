@@ -1,6 +1,6 @@
-//! The skew cores: one decision a clock. `W` is the pixels in a beat: 64 with skipping, else 8.
+//! The skew engines: one decision a clock. `W` is the pixels in a beat: 64 with skipping, else 8.
 //!
-//! Both cores start alike. `window` reads the rows above, `skip` picks the blocks to code, and `context`
+//! Both engines start alike. A `raster::Window` reads the rows above, `skip` picks the blocks to code, and `context`
 //! turns them into a stream of decisions with all of each context that the current row does not give.
 //! The encoder's other stages then never stall; the decoder's all stall together.
 
@@ -10,6 +10,7 @@ mod context;
 mod decoder;
 mod encoder;
 mod estimator;
+mod family;
 mod feed;
 mod guard;
 mod history;
@@ -19,11 +20,11 @@ mod lookahead;
 mod memory;
 mod skip;
 mod table;
-mod window;
 
 pub use carry::CodeWriter;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use family::random_table;
 pub use guard::Stuffer;
 pub use interval::{DecodingInterval, EncodingInterval};
 

@@ -2,9 +2,8 @@
 
 use skewbit_model::skew::Config;
 
-use super::window::{Moves, Place};
 use crate::kit::*;
-use crate::stream::Size;
+use crate::raster::{Moves, Place, Size};
 
 record! {
     /// One block's work: a flag for the run that it starts, its pixels, or a failed flag and then pixels.
@@ -24,7 +23,7 @@ record! {
 
 /// Judges the blocks of the word ahead, plans the middle word, and steps through the front word's work,
 /// one piece a clock. The decoder plans as if every flag succeeds.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Skip<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -85,10 +84,8 @@ impl<const W: usize> Skip<W> {
 }
 
 impl<const W: usize> Logic for Skip<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, tail_blocks, tail_whole, before, candidates, differs);
-        dff_setup!(self, clock, front, front_skippable, front_failed, rest, final_work, block);
         self.work.next.valid = self.front.q.val().valid;
         self.work.next.block = self.block.q.val();
         self.work.next.run = self.front_skippable.q.val() >> self.block.q.val();

@@ -3,8 +3,8 @@
 use skewbit_model::skew::estimator::{START_LEVEL, State};
 use skewbit_model::skew::{Config, Model};
 
-use crate::Inputs;
 use crate::kit::*;
+use crate::system::TableWrite;
 
 record! {
     /// A write to the context memory between images.
@@ -24,10 +24,10 @@ pub fn memories(config: &Config) -> Vec<usize> {
 }
 
 /// Writes one entry a clock. A static entry is stored as a state of the same m and Q.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Filler {
     pub clock: Input<Clock>,
-    pub inputs: Input<Inputs>,
+    pub table: Input<TableWrite>,
     pub restart: Input,
     pub cleared: Output,
     pub fill: Output<Fill>,
@@ -62,9 +62,8 @@ impl Filler {
 }
 
 impl Logic for Filler {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, sweeping, counter, result);
         self.cleared.next = !self.sweeping.q.val();
         self.fill.next = self.result.q.val();
         self.counter.d.next = (self.counter.q.val() + 1) & self.mask.val();
@@ -79,7 +78,6 @@ impl Logic for Filler {
         self.result.d.next.state = self.start_level.val().replace_bit(12, self.counter.q.val().get_bit(0));
 
         for i in 0..self.start.len() {
-            self.start[i].clock.next = self.clock.val();
             self.start[i].address.next = (self.counter.q.val() + 1) & self.mask.val();
             if self.restart.val() {
                 self.start[i].address.next = 0.into();
@@ -91,20 +89,20 @@ impl Logic for Filler {
 
         if self.is_static.val() {
             self.cleared.next = true;
-            self.result.d.next.valid = self.inputs.val().table_write;
-            self.result.d.next.context = self.inputs.val().table_address & self.mask.val();
+            self.result.d.next.valid = self.table.val().write;
+            self.result.d.next.context = self.table.val().address & self.mask.val();
             // Q = 0 is no entry. It acts as 1, so that no table can make a core misbehave.
-            self.result.d.next.state = ((self.inputs.val().table_data.get_bits::<4>(0)
-                - self.inputs.val().table_data.get_bits::<4>(0).any())
+            self.result.d.next.state = ((self.table.val().data.get_bits::<4>(0)
+                - self.table.val().data.get_bits::<4>(0).any())
             .get_bits::<13>(0)
                 << 4)
-                .replace_bit(12, self.inputs.val().table_data.get_bit(4));
+                .replace_bit(12, self.table.val().data.get_bit(4));
         }
     }
 }
 
 /// The context memory's block RAM. A static one stores only m and Q.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct StateRam {
     pub clock: Input<Clock>,
     pub write: Input,
@@ -126,10 +124,9 @@ impl StateRam {
 }
 
 impl Logic for StateRam {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         for i in 0..self.states.len() {
-            self.states[i].clock.next = self.clock.val();
             self.states[i].write.next = self.write.val();
             self.states[i].write_address.next = self.write_address.val();
             self.states[i].write_data.next = self.write_state.val();
@@ -138,7 +135,6 @@ impl Logic for StateRam {
             self.state.next = self.states[i].read_data.val();
         }
         for i in 0..self.entries.len() {
-            self.entries[i].clock.next = self.clock.val();
             self.entries[i].write.next = self.write.val();
             self.entries[i].write_address.next = self.write_address.val();
             self.entries[i].write_data.next =

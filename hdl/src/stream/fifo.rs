@@ -1,40 +1,51 @@
 //! The queue at the end of a pipeline that never stalls.
 
+use super::{Sink, Source};
 use crate::kit::*;
 
-/// A FIFO in block RAM. It cannot refuse a word: the pipeline before it stops taking input when `room`
-/// falls, and what is then in flight still fits. So no stall has to reach that pipeline's registers.
+/// A FIFO in block RAM, for one packet between resets. Latency 3. Takes and gives a word every clock.
 ///
-/// Latency 3. Takes and gives a word every clock.
-#[derive(LogicBlock, Default)]
-pub struct Fifo<const N: usize> {
+/// It never refuses a word: `sink_ready` only says that it is less than half full. The pipeline before it then
+/// stops taking input, and what is in flight still fits. So no stall has to reach that pipeline's registers.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     pub clock: Input<Clock>,
+    /// Empties the queue.
     pub reset: Input,
-    pub in_valid: Input,
-    pub in_data: Input<U<N>>,
-    pub room: Output,
-    pub out_valid: Output,
-    pub out_data: Output<U<N>>,
-    pub out_ready: Input,
+    pub sink: Sink<T>,
+    pub source: Source<T>,
 
     address_mask: Fixed<U<9>>,
     half: Fixed<U<9>>,
+    /// The next address to write.
     head: Reg<U<9>>,
+    /// The next address to read.
     tail: Reg<U<9>>,
     has_room: Reg,
+    /// The packet's last word is written, so the RAM need not store which one that is.
+    ended: Reg,
+    /// The RAM's output holds a word.
     fetched: Reg,
+    /// The word on offer.
     valid: Reg,
-    data: Reg<U<N>>,
+    data: Reg<T>,
+    last: Reg,
+    /// The words in the RAM.
+    level: Wire<U<9>>,
     advance: Wire,
     filled: Wire,
     ram: Ram<N>,
+    /// No word arrives while the RAM is full.
+    never_overflows: Invariant,
 }
 
-impl<const N: usize> Fifo<N> {
-    /// `in_flight`, up to 253, is the most words that can arrive from the clock in which `room` is low.
+impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Fifo<T, N> {
+    pub const LATENCY: usize = 3;
+
+    /// `in_flight`, up to 253, is the most words that can arrive from the clock in which `sink.ready` is low.
     pub fn new(in_flight: usize) -> Self {
         let words = 2 * (in_flight + 3).next_power_of_two();
-        assert!(words <= 512, "the pointers have 9 bits");
+        assert!(words <= 512 && T::BITS == N, "the pointers have 9 bits, and the RAM holds a whole word");
         Self {
             address_mask: Fixed::new(words - 1),
             half: Fixed::new(words / 2),
@@ -44,33 +55,37 @@ impl<const N: usize> Fifo<N> {
     }
 }
 
-impl<const N: usize> Logic for Fifo<N> {
-    #[hdl_gen]
+impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Logic for Fifo<T, N> {
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, head, tail, has_room, fetched, valid, data);
-        self.room.next = self.has_room.q.val();
-        self.out_valid.next = self.valid.q.val();
-        self.out_data.next = self.data.q.val();
+        self.sink.ready.next = self.has_room.q.val();
+        self.source.valid.next = self.valid.q.val();
+        self.source.data.next = self.data.q.val();
+        self.source.last.next = self.last.q.val();
 
-        self.advance.next = !self.valid.q.val() || self.out_ready.val();
+        self.advance.next = !self.valid.q.val() || self.source.ready.val();
         self.filled.next = self.head.q.val() != self.tail.q.val();
-        self.has_room.d.next = !((self.head.q.val() - self.tail.q.val()) & self.half.val()).any();
-        if self.in_valid.val() {
+        self.level.next = (self.head.q.val() - self.tail.q.val()) & self.address_mask.val();
+        self.never_overflows.next =
+            self.reset.val() || self.level.val() != self.address_mask.val() || !self.sink.valid.val();
+        self.has_room.d.next = !(self.level.val() & self.half.val()).any();
+        if self.sink.valid.val() {
             self.head.d.next = (self.head.q.val() + 1) & self.address_mask.val();
+            self.ended.d.next = self.sink.last.val();
         }
         if self.advance.val() {
             self.fetched.d.next = self.filled.val();
             self.valid.d.next = self.fetched.q.val();
-            self.data.d.next = self.ram.read_data.val();
+            self.data.d.next = self.ram.read_data.val().into();
+            self.last.d.next = self.ended.q.val() && !self.filled.val();
             if self.filled.val() {
                 self.tail.d.next = (self.tail.q.val() + 1) & self.address_mask.val();
             }
         }
 
-        clock!(self, clock, ram);
-        self.ram.write.next = self.in_valid.val();
+        self.ram.write.next = self.sink.valid.val();
         self.ram.write_address.next = self.head.q.val().get_bits::<16>(0);
-        self.ram.write_data.next = self.in_data.val();
+        self.ram.write_data.next = self.sink.data.val().into();
         self.ram.read.next = self.advance.val();
         self.ram.read_address.next = self.tail.q.val().get_bits::<16>(0);
 
@@ -78,6 +93,7 @@ impl<const N: usize> Logic for Fifo<N> {
             self.head.d.next = 0.into();
             self.tail.d.next = 0.into();
             self.has_room.d.next = false;
+            self.ended.d.next = false;
             self.fetched.d.next = false;
             self.valid.d.next = false;
         }

@@ -1,16 +1,13 @@
-//! Blocks that both coders share.
+//! Streams, and the blocks that buffer them and change their width.
 
+mod bundle;
 mod fifo;
 mod packer;
-mod raster;
-mod session;
-mod shell;
 mod skid;
 mod unpacker;
 
+pub use bundle::{Beat, Keep, Sink, Source};
 pub use fifo::Fifo;
-pub use packer::Packer;
-pub use raster::{Raster, Swizzle};
-pub use shell::{Beat, Shell, Size};
+pub use packer::{Packer, Token};
 pub use skid::Skid;
 pub use unpacker::Unpacker;

@@ -1,7 +1,17 @@
 //! From tokens of any length to full beats.
 
-use super::Fifo;
+use super::{Beat, Fifo, Sink, Source};
 use crate::kit::*;
+
+record! {
+    /// Some bits of a packet.
+    pub struct Token<const W: usize> {
+        /// The first is in bit 0, and all are zero above the length.
+        pub bits: U<W>,
+        /// From 1 to the width of a beat.
+        pub length: U<8>,
+    }
+}
 
 record! {
     /// A token on its way through the rotator.
@@ -18,23 +28,14 @@ record! {
 
 /// Packs tokens of 1 to `W` bits into beats of `W` bits, from bit 0 up, and queues them.
 ///
-/// Latency 7. Takes a token every clock and never stalls: its source must heed `room`. Only the running
+/// Latency 7. Takes a token every clock and never stalls: `sink_ready` is its queue's. Only the running
 /// position is in a loop; the rotation that puts a token in place is a pipeline.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Packer<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
-    pub in_valid: Input,
-    /// Zero above the length.
-    pub in_bits: Input<U<W>>,
-    pub in_length: Input<U<8>>,
-    pub in_last: Input,
-    pub room: Output,
-    pub out_valid: Output,
-    pub out_data: Output<U<W>>,
-    pub out_keep: Output<U<16>>,
-    pub out_last: Output,
-    pub out_ready: Input,
+    pub sink: Sink<Token<W>>,
+    pub source: Source<Beat<U<W>>>,
 
     width: Fixed<U<8>>,
     ones: Fixed<U<W>>,
@@ -56,39 +57,35 @@ pub struct Packer<const W: usize> {
     sum: Wire<U<8>>,
     turning: Wire<U<W>>,
     ending: Wire,
-    /// The two queues move in step. The flag has its own, as the data may fill a number.
-    queue: Fifo<W>,
-    flags: Fifo<1>,
+    queue: Fifo<U<W>, W>,
 }
 
 impl<const W: usize> Packer<W> {
-    /// `in_flight` is the most tokens that can arrive from the clock in which `room` is low.
+    /// The registers before the queue, and the flush.
+    const STAGES: usize = 5;
+
+    /// `in_flight` is the most tokens that can arrive from the clock in which `sink.ready` is low.
     pub fn new(in_flight: usize) -> Self {
         Self {
             width: Fixed::new(W),
             ones: Fixed::new(U::ones(W)),
             distances: (0..W.ilog2()).map(|step| Fixed::new(1_usize << step)).collect(),
-            queue: Fifo::new(in_flight + 5),
-            flags: Fifo::new(in_flight + 5),
+            queue: Fifo::new(in_flight + Self::STAGES),
             ..Self::default()
         }
     }
 }
 
 impl<const W: usize> Logic for Packer<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, position, placed, halfway, rotated, upper, partial, flush);
-        dff_setup!(self, clock, beat_valid, beat, beat_last, final_keep);
-        clock!(self, clock, queue, flags);
-
-        self.sum.next = self.position.q.val() + self.in_length.val();
-        if self.in_valid.val() {
+        self.sum.next = self.position.q.val() + self.sink.data.val().length;
+        if self.sink.valid.val() {
             self.position.d.next = self.sum.val() & (self.width.val() - 1);
         }
-        self.placed.d.next.valid = self.in_valid.val();
-        self.placed.d.next.last = self.in_last.val();
-        self.placed.d.next.bits = self.in_bits.val();
+        self.placed.d.next.valid = self.sink.valid.val();
+        self.placed.d.next.last = self.sink.last.val();
+        self.placed.d.next.bits = self.sink.data.val().bits;
         self.placed.d.next.start = self.position.q.val().get_bits::<7>(0);
         self.placed.d.next.fills = (self.sum.val() & self.width.val()).any();
 
@@ -132,20 +129,17 @@ impl<const W: usize> Logic for Packer<W> {
             !(self.ones.val().get_bits::<16>(0) << 1 << ((self.position.q.val() - 1) >> 3));
 
         self.queue.reset.next = self.idle.val();
-        self.queue.in_valid.next = self.beat_valid.q.val();
-        self.queue.in_data.next = self.beat.q.val();
-        self.queue.out_ready.next = self.out_ready.val();
-        self.flags.reset.next = self.idle.val();
-        self.flags.in_valid.next = self.beat_valid.q.val();
-        self.flags.in_data.next = self.beat_last.q.val().into();
-        self.flags.out_ready.next = self.out_ready.val();
-        self.room.next = self.queue.room.val();
-        self.out_valid.next = self.queue.out_valid.val();
-        self.out_data.next = self.queue.out_data.val();
-        self.out_last.next = self.flags.out_data.val().any();
-        self.out_keep.next = 0xffff.into();
-        if self.out_last.val() {
-            self.out_keep.next = self.final_keep.q.val();
+        self.queue.sink.valid.next = self.beat_valid.q.val();
+        self.queue.sink.data.next = self.beat.q.val();
+        self.queue.sink.last.next = self.beat_last.q.val();
+        self.sink.ready.next = self.queue.sink.ready.val();
+        self.queue.source.ready.next = self.source.ready.val();
+        self.source.valid.next = self.queue.source.valid.val();
+        self.source.last.next = self.queue.source.last.val();
+        self.source.data.next.bytes = self.queue.source.data.val();
+        self.source.data.next.keep = 0xffff.into();
+        if self.source.last.val() {
+            self.source.data.next.keep = self.final_keep.q.val().get_bits::<128>(0);
         }
 
         if self.idle.val() {

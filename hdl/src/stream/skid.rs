@@ -1,48 +1,58 @@
 //! The skid buffer.
 
+use super::{Sink, Source};
 use crate::kit::*;
 
-/// Cuts every path of a stream, `ready` too. Latency 1. Takes a beat every clock, and holds two.
-#[derive(LogicBlock, Default)]
-pub struct Skid<T: Synth> {
+/// Cuts every path of a stream, `ready` too. Latency 1. Takes a transfer every clock, and holds two.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Skid<T: Value> {
     pub clock: Input<Clock>,
+    /// Empties the buffer.
     pub reset: Input,
-    /// Lowers `in_ready` from the next clock.
+    /// Lowers `sink_ready` from the next clock.
     pub close: Input,
-    pub in_valid: Input,
-    pub in_data: Input<T>,
-    pub in_ready: Output,
-    pub out_valid: Output,
-    pub out_data: Output<T>,
-    pub out_ready: Input,
+    pub sink: Sink<T>,
+    pub source: Source<T>,
 
     ready: Reg,
+    /// The transfer on offer.
     valid: Reg,
     data: Reg<T>,
+    last: Reg,
+    /// The transfer that arrived in the clock in which the first was refused.
     spare_valid: Reg,
     spare: Reg<T>,
-    /// A beat is here that is not in `data`.
+    spare_last: Reg,
+    /// A transfer is here that is not yet on offer.
     waiting: Wire,
+    /// The transfer on offer is refused.
     blocked: Wire,
+    /// The spare holds a transfer only behind another, and then nothing more is taken.
+    never_overflows: Invariant,
 }
 
-impl<T: Synth> Logic for Skid<T> {
-    #[hdl_gen]
+impl<T: Value> Logic for Skid<T> {
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, valid, data, spare_valid, spare);
-        self.in_ready.next = self.ready.q.val();
-        self.out_valid.next = self.valid.q.val();
-        self.out_data.next = self.data.q.val();
+        self.sink.ready.next = self.ready.q.val();
+        self.source.valid.next = self.valid.q.val();
+        self.source.data.next = self.data.q.val();
+        self.source.last.next = self.last.q.val();
+        self.never_overflows.next = !self.spare_valid.q.val() || (self.valid.q.val() && !self.ready.q.val());
 
-        self.waiting.next = self.spare_valid.q.val() || (self.in_valid.val() && self.ready.q.val());
-        self.blocked.next = self.valid.q.val() && !self.out_ready.val();
+        self.waiting.next = self.spare_valid.q.val() || (self.sink.valid.val() && self.ready.q.val());
+        self.blocked.next = self.valid.q.val() && !self.source.ready.val();
         if !self.spare_valid.q.val() {
-            self.spare.d.next = self.in_data.val();
+            self.spare.d.next = self.sink.data.val();
+            self.spare_last.d.next = self.sink.last.val();
         }
         if !self.blocked.val() {
-            self.data.d.next = self.in_data.val();
             if self.spare_valid.q.val() {
                 self.data.d.next = self.spare.q.val();
+                self.last.d.next = self.spare_last.q.val();
+            } else {
+                self.data.d.next = self.sink.data.val();
+                self.last.d.next = self.sink.last.val();
             }
         }
         self.valid.d.next = self.waiting.val() || self.blocked.val();

@@ -1,6 +1,6 @@
 //! From beats to a window at any bit position.
 
-use super::Beat;
+use super::{Beat, Sink};
 use crate::kit::*;
 
 /// Shows `W` bits of a packet from the byte of the next bit, with zeros after its end, and moves on by up to
@@ -8,13 +8,11 @@ use crate::kit::*;
 ///
 /// `length` comes late from a parser's tables. So a position that passes the current beat is just stored, and
 /// the beats move up one clock later.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Unpacker<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
-    pub in_valid: Input,
-    pub in_beat: Input<Beat<W>>,
-    pub in_ready: Output,
+    pub sink: Sink<Beat<U<W>>>,
     pub valid: Output,
     pub window: Output<U<W>>,
     /// The next bit's place in the window.
@@ -60,10 +58,8 @@ impl<const W: usize> Unpacker<W> {
 }
 
 impl<const W: usize> Logic for Unpacker<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, current, second, third, current_bits, second_bits, third_bits);
-        dff_setup!(self, clock, third_valid, ended, priming, position, cut);
         self.overrun.next = self.cut.q.val();
         self.passed.next = (self.position.q.val() & self.width.val()).any();
         self.valid.next =
@@ -106,21 +102,22 @@ impl<const W: usize> Logic for Unpacker<W> {
         self.kept_bits.next = 0.into();
         self.whole.next = !self.ended.q.val();
         for i in 0..(W / 8) {
-            if !self.ended.q.val() && self.in_beat.val().keep.get_bit(i) {
-                self.kept.next = self.kept.val() | (self.in_beat.val().data & (self.byte.val() << (8 * i)));
+            if !self.ended.q.val() && self.sink.data.val().keep.get_bit(i) {
+                self.kept.next =
+                    self.kept.val() | (self.sink.data.val().bytes & (self.byte.val() << (8 * i)));
             }
-            self.whole.next = self.whole.val() && self.in_beat.val().keep.get_bit(i);
+            self.whole.next = self.whole.val() && self.sink.data.val().keep.get_bit(i);
             if self.whole.val() {
                 self.kept_bits.next = (8 * i + 8).into();
             }
         }
-        self.in_ready.next = !self.third_valid.q.val() || self.shift.val();
-        if self.in_ready.val() {
+        self.sink.ready.next = !self.third_valid.q.val() || self.shift.val();
+        if self.sink.ready.val() {
             self.third.d.next = self.kept.val();
             self.third_bits.d.next = self.kept_bits.val();
-            self.third_valid.d.next = self.in_valid.val() || self.ended.q.val();
+            self.third_valid.d.next = self.sink.valid.val() || self.ended.q.val();
             self.ended.d.next =
-                self.ended.q.val() || (self.in_valid.val() && (self.in_beat.val().last || !self.whole.val()));
+                self.ended.q.val() || (self.sink.valid.val() && (self.sink.last.val() || !self.whole.val()));
         }
 
         if self.idle.val() {

@@ -3,54 +3,45 @@
 use skewbit_model::transition::Config;
 
 use super::parse::Parse;
-use super::predict::Line;
-use super::probe::Probe;
+use super::probes::Probes;
 use super::{Choice, Unrank};
 use crate::kit::*;
-use crate::ports::impl_core;
-use crate::stream::{Fifo, Raster, Shell, Swizzle, Unpacker};
-use crate::{Inputs, Outputs, Probes};
+use crate::raster::{Line, Position, Swizzle};
+use crate::stream::{Fifo, Unpacker};
+use crate::system::EnginePorts;
 
 /// Gives a word every clock while its input keeps up.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Decoder<const N: usize, const W: usize> {
-    pub clock: Input<Clock>,
-    pub inputs: Input<Inputs>,
-    pub outputs: Output<Outputs>,
-    pub probe: Output<Probes>,
+    #[ports]
+    ports: EnginePorts<U<W>, U<N>>,
 
-    word_bits: Fixed<U<7>>,
     /// The image's last word has been parsed.
     done: Reg,
     choice: Reg<Choice<N>>,
     mask: Reg<U<N>>,
     beat_valid: Reg,
-    /// The pixels, with `tlast` above them.
-    beat: Reg<U<65>>,
+    beat: Reg<U<N>>,
+    beat_last: Reg,
     pixels: Wire<U<N>>,
-    shell: Shell<W, N>,
     unpack: Unpacker<W>,
-    raster: Raster<N>,
+    position: Position<N>,
     parse: Parse<N, W>,
     unrank: Unrank<N>,
     line: Line<N>,
     swizzle: Swizzle<N>,
-    queue: Fifo<65>,
-    watch: Probe<N>,
+    queue: Fifo<U<N>, N>,
+    probes: Probes<N>,
 }
-
-impl_core!(Decoder<N, W>);
 
 impl<const N: usize, const W: usize> Decoder<N, W> {
     pub fn new(config: &Config, max_width: usize) -> Self {
         Self {
-            word_bits: Fixed::new(N),
-            shell: Shell::new(max_width, true),
             unpack: Unpacker::new(),
-            raster: Raster::new(max_width),
+            position: Position::new(max_width),
             parse: Parse::new(config),
             unrank: Unrank::new(),
-            line: Line::new(max_width, config.is_plain()),
+            line: Line::new(max_width, !config.is_plain()),
             swizzle: Swizzle::first_high(),
             queue: Fifo::new(Parse::<N, W>::LATENCY + Unrank::<N>::LATENCY + 2),
             ..Self::default()
@@ -59,44 +50,36 @@ impl<const N: usize, const W: usize> Decoder<N, W> {
 }
 
 impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(
-            self, clock, done, choice, mask, beat_valid, beat, shell, unpack, raster, parse, unrank, line,
-            queue
-        );
-        self.shell.inputs.next = self.inputs.val();
-        self.outputs.next = self.shell.outputs.val();
-        self.shell.cleared.next = true;
-        self.shell.abort.next = false;
-        self.shell.bad.next = self.unpack.overrun.val()
+        self.cleared.next = true;
+        self.abort.next = false;
+        self.bad.next = self.unpack.overrun.val()
             || self.unrank.bad.val()
             || (self.done.q.val() && self.parse.in_run.val());
 
-        self.unpack.idle.next = self.shell.idle.val();
-        self.unpack.in_valid.next = self.shell.in_valid.val();
-        self.unpack.in_beat.next = self.shell.in_beat.val();
-        self.shell.in_ready.next = self.unpack.in_ready.val();
+        self.unpack.idle.next = self.idle.val();
+        connect!(self.sink, self.unpack.sink);
         self.unpack.step.next = self.parse.consume.val();
         self.unpack.length.next = self.parse.length.val();
 
-        self.raster.idle.next = self.shell.idle.val();
-        self.raster.size.next = self.shell.size.val();
-        self.raster.step.next = self.parse.step.val();
-        self.parse.idle.next = self.shell.idle.val();
+        self.position.idle.next = self.idle.val();
+        self.position.size.next = self.size.val();
+        self.position.step.next = self.parse.step.val();
+        self.parse.idle.next = self.idle.val();
         self.parse.window_valid.next = self.unpack.valid.val();
         self.parse.offset.next = self.unpack.offset.val();
         self.parse.window.next = self.unpack.window.val();
-        self.parse.wanted.next = self.queue.room.val() && !self.done.q.val();
-        self.parse.wanted_last.next = self.raster.row_end.val() && self.raster.last_row.val();
-        self.done.d.next = !self.shell.idle.val()
+        self.parse.wanted.next = self.queue.sink.ready.val() && !self.done.q.val();
+        self.parse.wanted_last.next = self.position.row_end.val() && self.position.last_row.val();
+        self.done.d.next = !self.idle.val()
             && (self.done.q.val()
-                || (self.parse.step.val() && self.raster.row_end.val() && self.raster.last_row.val()));
-        self.unrank.idle.next = self.shell.idle.val();
+                || (self.parse.step.val() && self.position.row_end.val() && self.position.last_row.val()));
+        self.unrank.idle.next = self.idle.val();
         self.unrank.ranked.next = self.parse.ranked.val();
 
-        self.line.idle.next = self.shell.idle.val();
-        self.line.size.next = self.shell.size.val();
+        self.line.idle.next = self.idle.val();
+        self.line.size.next = self.size.val();
         self.line.step.next = self.unrank.choice.val().valid;
         self.choice.d.next = self.unrank.choice.val();
         self.mask.d.next = self.line.mask.val();
@@ -107,24 +90,21 @@ impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
         self.line.word.next = self.pixels.val();
         self.swizzle.pixels.next = self.pixels.val();
         self.beat_valid.d.next = self.choice.q.val().valid;
-        self.beat.d.next = (self.swizzle.swizzled.val() & self.mask.q.val())
-            .get_bits::<65>(0)
-            .replace_bit(self.word_bits.val().index(), self.choice.q.val().last);
+        self.beat.d.next = self.swizzle.swizzled.val() & self.mask.q.val();
+        self.beat_last.d.next = self.choice.q.val().last;
 
-        self.queue.reset.next = self.shell.idle.val();
-        self.queue.in_valid.next = self.beat_valid.q.val();
-        self.queue.in_data.next = self.beat.q.val();
-        self.queue.out_ready.next = self.shell.out_ready.val();
-        self.shell.out_valid.next = self.queue.out_valid.val();
-        self.shell.out_data.next = self.queue.out_data.val().get_bits::<N>(0);
-        self.shell.out_keep.next = 0xffff.into();
-        self.shell.out_last.next = self.queue.out_data.val().get_bit(self.word_bits.val().index());
+        self.queue.reset.next = self.idle.val();
+        self.queue.sink.valid.next = self.beat_valid.q.val();
+        self.queue.sink.data.next = self.beat.q.val();
+        self.queue.sink.last.next = self.beat_last.q.val();
+        self.queue.source.ready.next = self.source.ready.val();
+        self.source.valid.next = self.queue.source.valid.val();
+        self.source.data.next.bytes = self.queue.source.data.val();
+        self.source.data.next.keep = 0xff.into();
+        self.source.last.next = self.queue.source.last.val();
 
-        self.watch.ranked.next = self.parse.ranked.val();
-        self.watch.front_stall.next = self.shell.in_valid.val() && !self.unpack.in_ready.val();
-        self.watch.coder_stall.next =
+        self.probes.ranked.next = self.parse.ranked.val();
+        self.probes.waits.next =
             !self.parse.step.val() && self.parse.ranked.val().valid && !self.done.q.val();
-        self.watch.back_stall.next = self.queue.out_valid.val() && !self.shell.out_ready.val();
-        self.probe.next = self.watch.probes.val();
     }
 }

@@ -1,13 +1,14 @@
-//! The transition cores: a word every clock, whatever the image. `N` is the length of a word, and `W` the
+//! The transition engines: a word every clock, whatever the image. `N` is the length of a word, and `W` the
 //! width of a payload beat, which holds the longest token.
 //!
-//! Each core is a pipeline that never stalls, with a queue at its end; back-pressure only stops its input.
+//! Each engine is a pipeline that never stalls, with a queue at its end; back-pressure only stops its input.
 
 mod decoder;
 mod encoder;
+mod family;
 mod parse;
 mod predict;
-mod probe;
+mod probes;
 mod rank;
 mod token;
 mod unrank;

@@ -10,7 +10,7 @@ use crate::kit::*;
 ///
 /// The three forms (a prefix alone, an escape, no prefix) are looked up side by side, each from six or
 /// seven bits at a fixed place, and one is chosen at the end.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Head {
     bits: Input<U<14>>,
     after_run: Input,
@@ -77,7 +77,7 @@ impl Head {
 }
 
 impl Logic for Head {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.prefixes.address.next = self.bits.val().get_bits::<7>(0).replace_bit(6, self.after_run.val());
         self.lengths[0].address.next = self.bits.val().get_bits::<7>(1);
@@ -133,7 +133,7 @@ record! {
 ///
 /// A token's head is cut from the window a clock early, along with the token before it. So the window's long
 /// shift runs beside the tables and not before them, and the window must hold 7 bits, a token and a head.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Parse<const N: usize, const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -194,9 +194,8 @@ impl<const N: usize, const W: usize> Parse<N, W> {
 }
 
 impl<const N: usize, const W: usize> Logic for Parse<N, W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, primed, head_bits, after_run, after_dense, running, run_place, token, result);
         self.ranked.next = self.result.q.val();
         self.in_run.next = self.running.q.val();
         self.head.bits.next = self.head_bits.q.val();

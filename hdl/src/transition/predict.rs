@@ -2,81 +2,9 @@
 
 use super::Choice;
 use crate::kit::*;
-use crate::stream::{Raster, Size};
-
-/// The line buffer. In the clock after a `step` it shows the word above, and takes the new word.
-#[derive(LogicBlock, Default)]
-pub struct Line<const N: usize> {
-    pub clock: Input<Clock>,
-    pub idle: Input,
-    pub size: Input<Size>,
-    pub step: Input,
-    /// These two describe the word of the next `step`.
-    pub row_end: Output,
-    /// Its pixels that lie in the image, in the order of a beat.
-    pub mask: Output<U<N>>,
-    pub above: Output<U<N>>,
-    pub word: Input<U<N>>,
-
-    stepped: Reg,
-    column: Reg<U<16>>,
-    from_ram: Reg,
-    /// A row of one word would read what is being written, so it comes from here.
-    previous: Reg<U<N>>,
-    raster: Raster<N>,
-    /// Absent in the plain form.
-    ram: Vec<Ram<N>>,
-}
-
-impl<const N: usize> Line<N> {
-    pub fn new(max_width: usize, plain: bool) -> Self {
-        let ram = only_if(!plain, || Ram::new(max_width.div_ceil(N)));
-        Self { raster: Raster::new(max_width), ram, ..Self::default() }
-    }
-}
-
-impl<const N: usize> Logic for Line<N> {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, stepped, column, from_ram, previous);
-        clock!(self, clock, raster);
-        self.raster.idle.next = self.idle.val();
-        self.raster.size.next = self.size.val();
-        self.raster.step.next = self.step.val();
-        self.row_end.next = self.raster.row_end.val();
-        self.mask.next = 0.into();
-        self.mask.next = !self.mask.val();
-        if self.raster.row_end.val() {
-            self.mask.next = self.raster.tail_mask.val();
-        }
-
-        self.stepped.d.next = self.step.val() && !self.idle.val();
-        self.column.d.next = self.raster.column.val();
-        self.from_ram.d.next = !self.raster.first_row.val() && self.raster.last_word.val().any();
-        if self.idle.val() || self.raster.last_word.val().any() {
-            self.previous.d.next = 0.into();
-        } else if self.stepped.q.val() {
-            self.previous.d.next = self.word.val();
-        }
-
-        self.above.next = 0.into();
-        for i in 0..self.ram.len() {
-            self.ram[i].clock.next = self.clock.val();
-            self.ram[i].read.next = true;
-            self.ram[i].read_address.next = self.raster.column.val();
-            self.ram[i].write.next = self.stepped.q.val();
-            self.ram[i].write_address.next = self.column.q.val();
-            self.ram[i].write_data.next = self.word.val();
-            self.above.next = self.previous.q.val();
-            if self.from_ram.q.val() {
-                self.above.next = self.ram[i].read_data.val();
-            }
-        }
-    }
-}
 
 /// Counts a word's rising edges. Latency 2.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Rises<const N: usize> {
     clock: Input<Clock>,
     word: Input<U<N>>,
@@ -98,9 +26,8 @@ impl<const N: usize> Rises<N> {
 }
 
 impl<const N: usize> Logic for Rises<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, total);
         self.count.next = self.total.q.val();
         self.edges.next = self.word.val() & !(self.word.val() >> 1);
         self.sum.next = 0.into();
@@ -113,7 +40,6 @@ impl<const N: usize> Logic for Rises<N> {
                     .replace_bit(pair, self.edges.val().get_bits::<2>(8 * i + 2 * pair).any());
             }
             self.tables[i].address.next = self.pairs.val();
-            self.bytes[i].clock.next = self.clock.val();
             self.bytes[i].d.next = self.tables[i].value.val();
             self.sum.next = self.sum.val() + self.bytes[i].q.val().get_bits::<6>(0);
         }
@@ -124,7 +50,7 @@ impl<const N: usize> Logic for Rises<N> {
 /// Picks the word itself where it has fewer transitions than its difference from the word above.
 ///
 /// Latency 5. Takes a word every clock.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Predict<const N: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -149,17 +75,12 @@ impl<const N: usize> Predict<N> {
 }
 
 impl<const N: usize> Logic for Predict<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, own, difference);
         self.choice.next = self.words[4].q.val();
         self.words[0].d.next = self.pixels.val();
         self.aboves[0].d.next = self.above.val();
-        for i in 0..5 {
-            self.words[i].clock.next = self.clock.val();
-        }
         for i in 0..4 {
-            self.aboves[i].clock.next = self.clock.val();
             self.words[i + 1].d.next = self.words[i].q.val();
         }
         for i in 0..3 {

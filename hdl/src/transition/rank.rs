@@ -10,7 +10,7 @@ use super::{Choice, Ranked};
 use crate::kit::*;
 
 /// C(place, later), with just the entries and bits that this place can need.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Binomial<const N: usize> {
     /// -1 is all ones.
     pub later: Input<U<7>>,
@@ -40,7 +40,7 @@ impl<const N: usize> Binomial<N> {
 }
 
 impl<const N: usize> Logic for Binomial<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.table.address.next = self.later.val();
         self.inside.next = !(self.later.val() >> self.address_bits.val()).any();
@@ -62,7 +62,7 @@ record! {
     }
 }
 
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
     clock: Input<Clock>,
     idle: Input,
@@ -75,9 +75,8 @@ struct Stage<const N: usize> {
 }
 
 impl<const N: usize> Logic for Stage<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, state);
         self.after.next = self.state.q.val();
         self.state.d.next = self.before.val();
         self.state.d.next.valid = self.before.val().valid && !self.idle.val();
@@ -94,7 +93,7 @@ impl<const N: usize> Logic for Stage<N> {
 }
 
 /// Latency `N` + 1. Takes a word every clock.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Rank<const N: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -122,9 +121,8 @@ impl<const N: usize> Rank<N> {
 }
 
 impl<const N: usize> Logic for Rank<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, result);
         self.ranked.next = self.result.q.val();
         self.passing.next.valid = self.choice.val().valid;
         self.passing.next.last = self.choice.val().last;
@@ -139,7 +137,6 @@ impl<const N: usize> Logic for Rank<N> {
             self.passing.next.later = 127.into();
         }
         for i in 0..N {
-            self.stages[i].clock.next = self.clock.val();
             self.stages[i].idle.next = self.idle.val();
             self.stages[i].before.next = self.passing.val();
             self.passing.next = self.stages[i].after.val();

@@ -5,6 +5,7 @@ use skewbit_model::transition::token::{Code, DIRECT, MAX_RUN, Prefix, Symbol};
 
 use super::Ranked;
 use crate::kit::*;
+use crate::stream::{Source, Token};
 
 record! {
     /// What a token will say.
@@ -42,15 +43,13 @@ fn entry(prefix: Prefix) -> u128 {
 
 /// Gives at most one token a clock. A word waits for the next, since a run's token takes the slot of the
 /// run's last word.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Tokens<const N: usize, const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub ranked: Input<Ranked<N>>,
-    pub valid: Output,
-    pub bits: Output<U<W>>,
-    pub length: Output<U<8>>,
-    pub last: Output,
+    /// It never stalls, so `ready` is for the pipeline's input to heed.
+    pub source: Source<Token<W>>,
 
     plain: Fixed,
     direct: Fixed<U<7>>,
@@ -102,13 +101,12 @@ impl<const N: usize, const W: usize> Tokens<N, W> {
 }
 
 impl<const N: usize, const W: usize> Logic for Tokens<N, W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, content, parts, token_valid, token, token_length, token_last);
-        self.valid.next = self.token_valid.q.val();
-        self.bits.next = self.token.q.val();
-        self.length.next = self.token_length.q.val();
-        self.last.next = self.token_last.q.val();
+        self.source.valid.next = self.token_valid.q.val();
+        self.source.data.next.bits = self.token.q.val();
+        self.source.data.next.length = self.token_length.q.val();
+        self.source.last.next = self.token_last.q.val();
 
         // Gather runs.
         self.repeats.next =

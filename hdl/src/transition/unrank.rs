@@ -20,7 +20,7 @@ record! {
 }
 
 /// Looks its term up in one clock, and subtracts it in the next.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
     clock: Input<Clock>,
     idle: Input,
@@ -40,9 +40,8 @@ struct Stage<const N: usize> {
 }
 
 impl<const N: usize> Logic for Stage<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        clock!(self, clock, looked_up, term, inside, state);
         self.after.next = self.state.q.val();
         self.binomial.later.next = self.before.val().later;
         self.looked_up.d.next = self.before.val();
@@ -66,7 +65,7 @@ impl<const N: usize> Logic for Stage<N> {
 }
 
 /// Latency 2 `N`. Takes a word every clock. A pair that no word has gives some word, and raises `bad`.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Unrank<const N: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
@@ -106,9 +105,8 @@ impl<const N: usize> Unrank<N> {
 }
 
 impl<const N: usize> Logic for Unrank<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, group_size, checked, invalid);
         self.bad.next = self.invalid.q.val();
         self.group_sizes.address.next = self.ranked.val().transitions;
         self.group_size.d.next = self.group_sizes.value.val();
@@ -126,7 +124,6 @@ impl<const N: usize> Logic for Unrank<N> {
         self.passing.next.later = self.ranked.val().transitions;
         self.passing.next.rank = self.ranked.val().rank & self.rank_mask.val();
         for i in 0..N {
-            self.stages[i].clock.next = self.clock.val();
             self.stages[i].idle.next = self.idle.val();
             self.stages[i].before.next = self.passing.val();
             self.passing.next = self.stages[i].after.val();

@@ -13,7 +13,7 @@ mod translate;
 
 use std::collections::BTreeMap;
 
-use rust_hdl::core::prelude::Block;
+use skewbit_hdl::describe::{Circuit, Kind};
 
 use crate::{Error, Result};
 use netlist::{Net, Netlist};
@@ -36,6 +36,8 @@ pub struct Port {
     pub name: String,
     /// In rust-hdl, with a dot before a record's field.
     pub path: String,
+    /// Its comment.
+    pub doc: &'static str,
     /// The low bits of the signal that are kept.
     pub width: usize,
     /// Its kind.
@@ -48,11 +50,22 @@ pub struct Module {
     pub text: String,
     /// For each name in the module, its path in the design.
     pub paths: BTreeMap<String, String>,
+    /// For the path of each probe and invariant that is left, its Verilog name below the top module.
+    pub watched: Vec<(String, String)>,
 }
 
 /// Writes a design. An input of the top block that is not in `ports` is tied to zero.
-pub fn emit(top: &dyn Block, name: &str, ports: &[Port]) -> Result<Module> {
-    let mut netlist = Netlist::of(top).map_err(Error::Circuit)?;
+pub fn emit(top: &dyn Circuit, name: &str, ports: &[Port]) -> Result<Module> {
+    let (top, mut ports, mut watched) = (top.describe(), ports.to_vec(), Vec::new());
+    for (path, field) in top.watched() {
+        let (name, width) = match &field.kind {
+            Kind::Probe(of) => (format!("probe_{}", field.name), of.width()),
+            _ => (format!("probe_{}", path.replace('.', "_")), 1),
+        };
+        watched.push((path.clone(), name.clone()));
+        ports.push(Port { name, path, doc: field.doc, width, direction: Direction::Probe });
+    }
+    let (ports, mut netlist) = (&ports, Netlist::of(&top).map_err(Error::Circuit)?);
     for index in 0..netlist.nets.len() {
         let Net { path, width, kind, block, .. } = &netlist.nets[index];
         if *block != 0 || *kind != rust_hdl::core::atom::AtomKind::InputParameter {
@@ -68,5 +81,6 @@ pub fn emit(top: &dyn Block, name: &str, ports: &[Port]) -> Result<Module> {
     }
     resolve::Resolver::new(&mut netlist)
         .and_then(|resolver| print::module(resolver, name, ports))
+        .map(|module| Module { watched, ..module })
         .map_err(Error::Circuit)
 }

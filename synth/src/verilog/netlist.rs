@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use rust_hdl::core::atom::{Atom, AtomKind};
-use rust_hdl::core::prelude::{Block, TypeKind, Verilog, VerilogLiteral};
-use rust_hdl::core::probe::Probe;
+use rust_hdl::core::atom::AtomKind;
+use rust_hdl::core::prelude::{Verilog, VerilogLiteral};
+use skewbit_hdl::describe::{Description, Field, Kind, Type};
 
 use super::graph::{Graph, Id, Node};
 use super::translate;
@@ -25,7 +25,6 @@ pub struct Register {
     pub path: String,
     /// The block that has it as a field.
     pub block: usize,
-    pub clock: usize,
     pub d: usize,
     pub q: usize,
 }
@@ -41,14 +40,6 @@ pub struct Primitive {
 /// The signals that one block's logic can name, as rust-hdl spells them, each with its fields' nets.
 pub type Names = HashMap<String, Vec<usize>>;
 
-struct Open {
-    path: String,
-    block: usize,
-    names: Names,
-    /// Its own signals, in order.
-    own: Vec<String>,
-}
-
 #[derive(Default)]
 pub struct Netlist {
     pub graph: Graph,
@@ -59,8 +50,6 @@ pub struct Netlist {
     pub blocks: Vec<String>,
     /// The variants of the enums met so far.
     pub variants: HashMap<String, u128>,
-    open: Vec<Open>,
-    problem: Option<String>,
 }
 
 pub fn literal_value(literal: &VerilogLiteral) -> u128 {
@@ -75,10 +64,11 @@ fn join(path: &str, name: &str) -> String {
 }
 
 impl Netlist {
-    pub fn of(top: &dyn Block) -> Result<Self, String> {
+    pub fn of(top: &Description) -> Result<Self, String> {
         let mut netlist = Self::default();
-        top.accept("", &mut netlist);
-        netlist.problem.take().map_or(Ok(netlist), Err)
+        netlist.signal(&mut Names::new(), "", "clock", &Type::Bits(1), AtomKind::InputParameter, 0);
+        netlist.block(top, "", 0)?;
+        Ok(netlist)
     }
 
     pub fn find(&self, path: &str) -> Option<usize> {
@@ -90,73 +80,80 @@ impl Netlist {
         self.graph.add(Node::Net(net), self.nets[net].width)
     }
 
-    fn bits(&mut self, kind: &TypeKind) -> usize {
-        match kind {
-            TypeKind::Bits(bits) | TypeKind::Signed(bits) => *bits,
-            TypeKind::Enum(names) => {
-                self.variants.extend(names.iter().map(|name| name.replace("::", "$")).zip(0..));
-                names.len().next_power_of_two().ilog2() as usize
-            }
-            TypeKind::Composite(fields) => fields.iter().map(|field| self.bits(&field.kind.kind)).sum(),
-        }
-    }
-}
-
-impl Probe for Netlist {
-    fn visit_start_scope(&mut self, name: &str, _: &dyn Block) {
-        let path = join(self.open.last().map_or("", |parent| &parent.path), name);
-        self.open.push(Open {
-            path: path.clone(),
-            block: self.blocks.len(),
-            names: Names::new(),
-            own: Vec::new(),
-        });
-        self.blocks.push(path);
-    }
-
-    fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
-        let Some(mut open) = self.open.pop() else { return };
-        let path = join(&open.path, name);
-        let fields = match atom.descriptor().kind {
-            TypeKind::Composite(fields) => {
-                fields.iter().map(|f| (join(&path, &f.fieldname), f.kind.kind.clone())).collect()
-            }
-            kind => vec![(path, kind)],
+    fn signal(&mut self, names: &mut Names, path: &str, name: &str, of: &Type, kind: AtomKind, block: usize) {
+        let path = name
+            .rsplit_once('$')
+            .filter(|(_, pin)| ["d", "q"].contains(pin))
+            .map_or(join(path, name), |(register, pin)| join(&join(path, register), pin));
+        let members = match of {
+            Type::Record(members) => members.iter().map(|m| (join(&path, &m.name), &m.kind)).collect(),
+            _ => vec![(path, of)],
         };
-        for (path, kind) in fields {
-            let width = self.bits(&kind);
-            let constant = atom.kind() == AtomKind::Constant;
-            let driver = constant.then(|| self.graph.constant(literal_value(&atom.verilog()), width));
-            open.names.entry(name.into()).or_default().push(self.nets.len());
-            self.nets.push(Net { path, width, kind: atom.kind(), block: open.block, driver });
+        for (path, of) in members {
+            if let Type::State { name, variants } = of {
+                self.variants.extend(variants.iter().map(|variant| format!("{name}${variant}")).zip(0..));
+            }
+            names.entry(name.into()).or_default().push(self.nets.len());
+            self.nets.push(Net { path, width: of.width(), kind, block, driver: None });
         }
-        open.own.push(name.into());
-        self.open.push(open);
     }
 
-    fn visit_end_scope(&mut self, name: &str, node: &dyn Block) {
-        let Some(Open { path, block, names, own }) = self.open.pop() else { return };
-        let parent = self.open.last().map_or(0, |parent| parent.block);
-        match node.hdl() {
-            Verilog::Combinatorial(statements) => {
-                if let Err(problem) = translate::block(self, block, &names, &statements) {
-                    self.problem.get_or_insert(format!("in the block `{path}`: {problem}"));
+    /// Adds a block, and returns the names that its logic has.
+    fn block(&mut self, description: &Description, path: &str, parent: usize) -> Result<Names, String> {
+        use AtomKind::{InputParameter, LocalSignal, OutputParameter};
+        let (block, mut names, mut ports) = (self.blocks.len(), Names::new(), Vec::new());
+        self.blocks.push(path.into());
+        let mut holds = Vec::new();
+        for Field { name, kind, .. } in &description.fields {
+            match kind {
+                Kind::Clock => drop(names.insert(name.clone(), vec![0])),
+                Kind::Input(of) => self.signal(&mut names, path, name, of, InputParameter, block),
+                Kind::Output(of) => self.signal(&mut names, path, name, of, OutputParameter, block),
+                Kind::Wire(of) | Kind::Probe(of) => {
+                    self.signal(&mut names, path, name, of, LocalSignal, block)
+                }
+                Kind::Invariant => self.signal(&mut names, path, name, &Type::Bits(1), LocalSignal, block),
+                Kind::Constant(of, value) => {
+                    self.signal(&mut names, path, name, of, AtomKind::Constant, block);
+                    self.nets[names[name][0]].driver = Some(self.graph.constant(*value, of.width()));
+                }
+                Kind::Register(of) => {
+                    let (d, q) = (format!("{name}$d"), format!("{name}$q"));
+                    self.signal(&mut names, path, &d, of, InputParameter, block);
+                    self.signal(&mut names, path, &q, of, InputParameter, usize::MAX);
+                    for (&d, &q) in names[&d].iter().zip(&names[&q]) {
+                        self.nets[d].block = usize::MAX;
+                        let path = format!("{}.", self.nets[q].path)
+                            .replace(".q.", ".")
+                            .trim_end_matches('.')
+                            .into();
+                        self.registers.push(Register { path, block, d, q });
+                        holds.push((d, self.read(q)));
+                    }
+                }
+                Kind::Block(inner) => {
+                    let inner = self.block(inner, &join(path, name), block)?;
+                    names.extend(inner.into_iter().map(|(signal, nets)| (format!("{name}${signal}"), nets)));
                 }
             }
-            Verilog::Custom(_) if own == ["d", "q", "clock"] => {
-                for (&d, &q) in names["d"].iter().zip(&names["q"]) {
-                    let path = format!("{path}{}", &self.nets[q].path[path.len() + ".q".len()..]);
-                    self.registers.push(Register { path, block: parent, clock: names["clock"][0], d, q });
-                }
-            }
+            ports
+                .extend(matches!(kind, Kind::Clock | Kind::Input(_) | Kind::Output(_)).then(|| name.clone()));
+        }
+        match &description.logic {
+            Verilog::Combinatorial(statements) => translate::block(self, block, &names, statements, holds)
+                .map_err(|problem| format!("in the block `{path}`: {problem}"))?,
             Verilog::Custom(body) => {
-                let ports = own.iter().map(|port| (port.clone(), names[port][0])).collect();
-                self.primitives.push(Primitive { path, block: parent, body, ports });
+                let ports = ports.iter().map(|port| (port.clone(), names[port][0])).collect();
+                self.primitives.push(Primitive {
+                    path: path.into(),
+                    block: parent,
+                    body: body.clone(),
+                    ports,
+                });
             }
-            _ => drop(self.problem.get_or_insert(format!("the block `{path}` has no logic"))),
+            _ => return Err(format!("the block `{path}` has no logic")),
         }
-        if let Some(parent) = self.open.last_mut() {
-            parent.names.extend(own.iter().map(|signal| (format!("{name}${signal}"), names[signal].clone())));
-        }
+        names.retain(|name, _| ports.contains(name));
+        Ok(names)
     }
 }

@@ -1,6 +1,6 @@
 //! The text of a module: declarations, then each block's logic and registers under its name.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 
 use rust_hdl::core::atom::AtomKind;
@@ -160,7 +160,7 @@ impl Printer<'_> {
                 Node::Net(_) if self.names.contains_key(&id) => vec![],
                 Node::Net(net) if by_q.contains_key(&net) => {
                     registers.push(by_q[&net]);
-                    vec![netlist.registers[by_q[&net]].d, netlist.registers[by_q[&net]].clock]
+                    vec![netlist.registers[by_q[&net]].d]
                 }
                 Node::Net(net)
                     if netlist.nets[net].kind == AtomKind::OutputParameter && by_port.contains_key(&net) =>
@@ -286,13 +286,10 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
         }
     }
 
-    let mut clocks = HashSet::new();
     for index in registers {
         let register = &printer.resolver.netlist.registers[index];
-        let (block, clock, d, q) = (register.block, register.clock, register.d, register.q);
-        let (clock, d, q) =
-            (printer.resolver.net(clock)?, printer.resolver.net(d)?, printer.resolver.net(q)?);
-        clocks.insert(printer.text(clock, block, false));
+        let (block, d, q) = (register.block, register.d, register.q);
+        let (d, q) = (printer.resolver.net(d)?, printer.resolver.net(q)?);
         let next = printer.text(d, block, false);
         let _ = writeln!(
             printer.sections.entry(block).or_default().registers,
@@ -300,9 +297,7 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
             printer.names[&q]
         );
     }
-    if clocks.iter().any(|clock| clock != "clk") {
-        return Err("a register has a clock other than `clk`".into());
-    }
+    printer.mark("clk", 1);
     primitives.into_iter().try_for_each(|index| printer.instance(index))?;
     let mut tail = String::new();
     for (port, id) in results {
@@ -313,7 +308,7 @@ pub fn module(resolver: Resolver, top: &str, ports: &[Port]) -> Result<Module, S
         };
         let _ = writeln!(tail, "    {start}{} = {};", port.name, printer.text(id, 0, false));
     }
-    Ok(Module { text: assemble(&printer, ports, &tail), paths: printer.paths })
+    Ok(Module { text: assemble(&printer, ports, &tail), paths: printer.paths, watched: Vec::new() })
 }
 
 fn assemble(printer: &Printer, ports: &[Port], tail: &str) -> String {

@@ -33,8 +33,15 @@ struct Translator<'a> {
     assigned: Assigned,
 }
 
-pub fn block(netlist: &mut Netlist, block: usize, names: &Names, statements: &[Statement]) -> Result<()> {
-    let mut translator = Translator { netlist, block, names, indices: Vec::new(), assigned: Assigned::new() };
+pub fn block(
+    netlist: &mut Netlist,
+    block: usize,
+    names: &Names,
+    statements: &[Statement],
+    holds: Vec<(usize, Id)>,
+) -> Result<()> {
+    let assigned = holds.into_iter().map(|(net, value)| (net, Some(value))).collect();
+    let mut translator = Translator { netlist, block, names, indices: Vec::new(), assigned };
     translator.run(statements)?;
     for (net, value) in translator.assigned {
         let net = &mut netlist.nets[net];

@@ -6,7 +6,7 @@ use skewbit_hdl::{Design, Role};
 use skewbit_model::skew::{Prediction, Skew, Table};
 
 use super::rules::{Rules, known};
-use super::stages::Stages;
+use super::stages::{Inside, Stages};
 use super::{Coverage, Failure, Verdict};
 use crate::Packet;
 use crate::packet::{Beat, Expected, Stream};
@@ -29,17 +29,19 @@ impl Source<'_> {
 /// An output beat as it was seen.
 struct Seen {
     cycle: u64,
-    beat: Beat,
+    bytes: Vec<u8>,
+    keep: u128,
+    last: bool,
     user: bool,
     error: bool,
 }
 
 /// The image that a core is working on.
-struct Image {
+struct Image<'a> {
     /// Its size, and its input if that is being rebuilt.
     packet: Packet,
     expected: Option<Expected>,
-    stages: Option<Stages>,
+    stages: Option<Stages<'a>>,
     unjudged: VecDeque<Seen>,
     judged: usize,
     /// The first clock with `error` high.
@@ -68,21 +70,22 @@ pub struct Monitor<'a> {
     design: &'a Design,
     role: Role,
     source: Source<'a>,
-    probes: bool,
+    /// `None` if only the ports can be seen.
+    inside: Option<&'a Inside>,
     rules: Rules,
-    image: Option<Image>,
+    image: Option<Image<'a>>,
     /// What `error` must be in the next clock, if that is settled.
     error: Option<bool>,
     pub tally: Tally,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(design: &'a Design, role: Role, source: Source<'a>, probes: bool) -> Self {
+    pub fn new(design: &'a Design, role: Role, source: Source<'a>, inside: Option<&'a Inside>) -> Self {
         Self {
             design,
             role,
             source,
-            probes,
+            inside,
             rules: Rules::new(),
             image: None,
             error: None,
@@ -132,10 +135,14 @@ impl<'a> Monitor<'a> {
             self.error = error.then_some(true);
             image.error_from = image.error_from.or(error.then_some(self.tally.cycle));
             if let Some(stages) = &mut image.stages {
-                self.tally.coverage.events(sample[Signal::Events] as u8);
                 stages.check(sample, &mut self.tally.coverage)?;
             }
         }
+        // An engine first sees `idle` in the clock after the first reset.
+        self.inside
+            .iter()
+            .filter(|_| self.tally.cycle > 1)
+            .try_for_each(|inside| inside.check_invariants(sample))?;
         if sample.high(Signal::OutValid) && sample.high(Signal::OutReady) {
             self.output(sample)?;
         }
@@ -158,7 +165,7 @@ impl<'a> Monitor<'a> {
             .map_err(|error| Failure::new("protocol", "a packet that the model takes", error))
     }
 
-    fn start(&mut self, sample: &Sample) -> Result<Image, Box<Failure>> {
+    fn start(&mut self, sample: &Sample) -> Result<Image<'a>, Box<Failure>> {
         known(sample, &[Signal::Width, Signal::Height])?;
         (self.tally.started, self.error) = (self.tally.started + 1, None);
         let stream = Stream::new(Vec::new(), self.design.data_bits(self.role).0 / 8);
@@ -170,10 +177,11 @@ impl<'a> Monitor<'a> {
             Source::Script(packets) => {
                 let script =
                     packets.next().ok_or_else(|| Failure::new("protocol", "no more input", "a beat"))?;
-                if let (Expected::Exactly(_, Some(image)), true) =
-                    (expected.insert(self.expect(script)?), self.probes)
+                if let (Expected::Exactly(_, Some(image)), Some(inside)) =
+                    (expected.insert(self.expect(script)?), self.inside)
                 {
-                    stages = Some(Stages::new(self.design.coder(), image.clone(), script.table.clone()));
+                    stages =
+                        Some(Stages::new(inside, self.design.coder(), image.clone(), script.table.clone()));
                 }
             }
         }
@@ -199,11 +207,11 @@ impl<'a> Monitor<'a> {
             let (stream, keep) = (&mut image.packet.stream, sample[Signal::InKeep]);
             let has_keep = self.role == Role::Decoder && stream.lanes > 1;
             let lanes = if has_keep { keep.count_ones() as usize } else { stream.lanes };
-            if keep & (keep + 1) != 0 || (lanes < stream.lanes && !image.input_ended) {
+            if keep & keep.wrapping_add(1) != 0 || (lanes < stream.lanes && !image.input_ended) {
                 let expected = "s_axis_tkeep to be contiguous, and partial only on the last beat";
                 return Err(Failure::new("protocol", expected, format!("{keep:#x}")));
             }
-            stream.bytes.extend(&sample[Signal::InData].to_le_bytes()[..lanes]);
+            stream.bytes.extend(sample.value(Signal::InData).bytes().take(lanes));
             if image.input_ended {
                 image.expected = Some(self.expect(&image.packet)?);
             }
@@ -217,13 +225,16 @@ impl<'a> Monitor<'a> {
         let image = self.image.as_mut().filter(|image| !image.output_ended);
         let image = image.ok_or_else(|| Failure::new("output", "no beat between images", "one"))?;
         let lanes = self.design.data_bits(self.role).1 / 8;
-        let keep =
-            if self.role == Role::Encoder && lanes > 1 { sample[Signal::OutKeep] } else { (1 << lanes) - 1 };
-        let data = sample[Signal::OutData] & !u128::MAX.unbounded_shl(8 * keep.count_ones());
-        let beat = Beat { data, keep: keep as u16, last: sample.high(Signal::OutLast) };
-        image.output_ended = beat.last;
-        let (user, error) = (sample.high(Signal::OutUser), sample.high(Signal::Error));
-        image.unjudged.push_back(Seen { cycle: self.tally.cycle, beat, user, error });
+        let keep = if self.role == Role::Encoder && lanes > 1 {
+            sample[Signal::OutKeep]
+        } else {
+            u128::MAX >> (128 - lanes)
+        };
+        let bytes = sample.value(Signal::OutData).bytes().take(keep.count_ones() as usize).collect();
+        let [last, user, error] =
+            [Signal::OutLast, Signal::OutUser, Signal::Error].map(|port| sample.high(port));
+        image.output_ended = last;
+        image.unjudged.push_back(Seen { cycle: self.tally.cycle, bytes, keep, last, user, error });
         Ok(())
     }
 
@@ -257,26 +268,26 @@ impl<'a> Monitor<'a> {
 }
 
 fn compare(expected: &Expected, index: usize, seen: &Seen) -> Verdict {
-    let Seen { beat, user, error, .. } = *seen;
-    let show = |beat: Beat, user: bool| {
-        let (last, user) = (u8::from(beat.last), u8::from(user));
-        format!("tdata {:#x}, tkeep {:#x}, tlast {last}, tuser {user}", beat.data, beat.keep)
+    let (beat, Seen { keep, user, error, .. }) = (Beat { bytes: &seen.bytes, last: seen.last }, seen);
+    let show = |beat: Beat, keep: u128, user: bool| {
+        format!(
+            "tdata 0x{}, tkeep {keep:#x}, tlast {}, tuser {}",
+            beat.hex(1),
+            u8::from(beat.last),
+            u8::from(user)
+        )
     };
     let (wanted, untrusted) = match expected {
         Expected::Exactly(stream, _) => (stream.beat(index).unwrap_or(Beat { last: true, ..beat }), false),
         Expected::Untrusted(count) => {
-            // The content is free, but `tkeep` must still be contiguous and not empty.
-            let keep = ((1_u32 << beat.keep.count_ones().max(1)) - 1) as u16;
-            (Beat { last: count.map_or(beat.last, |count| index + 1 == count), keep, ..beat }, true)
+            (Beat { last: count.map_or(beat.last, |count| index + 1 == count), ..beat }, true)
         }
     };
-    let wanted_user = untrusted && wanted.last;
-    if (beat, user) != (wanted, wanted_user) {
-        return Err(Failure::new(
-            "output",
-            format!("beat {index} with {}", show(wanted, wanted_user)),
-            show(beat, user),
-        ));
+    // Even where the content is free, `tkeep` must be contiguous and not empty.
+    let (wanted_keep, wanted_user) = (wanted.keep().max(1), untrusted && wanted.last);
+    if (beat, *keep, *user) != (wanted, wanted_keep, wanted_user) {
+        let expected = format!("beat {index} with {}", show(wanted, wanted_keep, wanted_user));
+        return Err(Failure::new("output", expected, show(beat, *keep, *user)));
     }
-    if user && !error { Err(Failure::new("output", "error = 1 with tuser", 0)) } else { Ok(()) }
+    if *user && !error { Err(Failure::new("output", "error = 1 with tuser", 0)) } else { Ok(()) }
 }

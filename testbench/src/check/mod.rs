@@ -11,6 +11,7 @@ use serde::Serialize;
 
 pub use beats::{Monitor, Source};
 pub use coverage::Coverage;
+pub use stages::Inside;
 
 /// The first place where a core and the model, or the stream rules, disagree.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -22,7 +23,7 @@ pub struct Failure {
     pub image: usize,
     /// The column and row, where the value belongs to one place.
     pub pixel: Option<(u32, u32)>,
-    /// `context`, `estimator`, `interval`, `rank`, `output` or `protocol`.
+    /// `output`, `protocol`, `invariant`, or a stage of the coder, such as `context`, `interval` or `rank`.
     pub stage: &'static str,
     /// What should have been there.
     pub expected: String,

@@ -1,14 +1,14 @@
 //! The AXI4-Stream rules, which need no model.
 
 use super::{Failure, Verdict};
-use crate::sample::Sample;
 use crate::sample::Signal::{self, *};
+use crate::sample::{Sample, Value};
 
 /// One stream: `tvalid`, `tready`, and what must hold still between them.
 struct Side<const N: usize> {
     handshake: [Signal; 2],
     content: [Signal; N],
-    waiting: Option<[u128; N]>,
+    waiting: Option<[Value; N]>,
 }
 
 impl<const N: usize> Side<N> {
@@ -22,25 +22,22 @@ impl<const N: usize> Side<N> {
             return waiting.map_or(Ok(()), |_| Err(broken()));
         }
         known(sample, &self.content)?;
-        let content = self.content.map(|signal| sample[signal]);
+        let content = self.content.map(|signal| sample.value(signal));
         if let Some(before) = waiting
-            && let Some(index) = (0..N).find(|&index| before[index] != content[index])
+            && let Some(index) = (0..N).find(|&index| before[index] != *content[index])
         {
-            let expected = format!(
-                "{} to stay {:#x} until its beat is taken",
-                self.content[index].name(),
-                before[index]
-            );
-            return Err(Failure::new("protocol", expected, format!("{:#x}", content[index])));
+            let expected =
+                format!("{} to stay {:x} until its beat is taken", self.content[index].name(), before[index]);
+            return Err(Failure::new("protocol", expected, format!("{:x}", content[index])));
         }
-        self.waiting = (!sample.high(ready)).then_some(content);
+        self.waiting = (!sample.high(ready)).then(|| content.map(Value::clone));
         Ok(())
     }
 }
 
 /// Fails if one of these signals has an X or Z.
 pub fn known(sample: &Sample, signals: &[Signal]) -> Verdict {
-    match sample.first_unknown(signals) {
+    match signals.iter().find(|&&signal| sample.value(signal).unknown) {
         Some(signal) => Err(Failure::new("protocol", format!("a known {}", signal.name()), "X or Z")),
         None => Ok(()),
     }

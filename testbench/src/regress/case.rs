@@ -1,13 +1,12 @@
 //! A random case: a core, its stalls, and recipes for a few images, some of them bad.
 
 use serde::{Deserialize, Serialize};
+use skewbit_hdl::skew::random_table;
 use skewbit_hdl::{Design, Role};
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Coder, Payload};
 
-use super::designs;
-use crate::packet::random_table;
 use crate::{Error, Packet, Result, Stalls};
 
 /// What is wrong with an image's packet.
@@ -94,7 +93,7 @@ pub(crate) fn carry_chains(
     (1..=height)
         .rev()
         .find_map(|rows| coder.decode(&payload, width, rows).ok())
-        .filter(|_| matches!(coder, Coder::Skew(_)))
+        .filter(|_| coder.reads_past_payload())
 }
 
 impl Recipe {
@@ -182,8 +181,7 @@ impl Recipe {
 
 impl Case {
     /// The case with this number in the run with this seed.
-    pub(super) fn random(seed: u64, number: u64) -> Result<Self> {
-        let (design, role) = designs::for_case(seed, number)?;
+    pub(super) fn random(design: &Design, role: Role, seed: u64, number: u64) -> Self {
         let mut random = Random(Random(seed).bits() ^ number);
         let chance = |random: &mut Random| random.pick(&[0, 0, 30, 128, 220]);
         let stalls = Stalls {
@@ -193,9 +191,9 @@ impl Case {
             sink_waits: random.one_in(4),
             seed: random.bits(),
         };
-        let images = (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, &design, role)).collect();
+        let images = (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, design, role)).collect();
         let (configuration, max_width) = (design.coder().to_toml(), design.max_width());
-        Ok(Self { configuration, max_width, decoder: role == Role::Decoder, stalls, images })
+        Self { configuration, max_width, decoder: role == Role::Decoder, stalls, images }
     }
 
     /// Reads what [`Case::to_json`] has written.

@@ -15,6 +15,7 @@ use crate::{Bench, Failure, Result, Run, Simulator};
 pub use case::Case;
 use case::Fault;
 pub(crate) use case::carry_chains;
+use designs::Roster;
 
 /// A run of at least this many cases, in one shard, must hit every coverage bin.
 pub const FULL_RUN: u64 = 2000;
@@ -182,15 +183,21 @@ fn scenario_bins(case: &Case) -> impl Iterator<Item = (String, u64)> {
 }
 
 /// Runs cases that share one core. `build` makes its bench.
-fn run_core(plan: &Plan, numbers: &[u64], build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
-    let (design, role) = designs::for_case(plan.seed, numbers[0])?;
+fn run_core(
+    plan: &Plan,
+    roster: &Roster,
+    numbers: &[u64],
+    build: &Build,
+    progress: &(dyn Fn() + Sync),
+) -> Result<Summary> {
+    let (design, role) = roster.design(plan.seed, numbers[0])?;
     let core = format!("{} {role}", Preset::of(design.coder()).map_or("custom", Preset::name));
     let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
     let one = |&number: &u64| -> Result<Summary> {
-        let (start, case) = (Instant::now(), Case::random(plan.seed, number)?);
+        let (start, case) = (Instant::now(), Case::random(&design, role, plan.seed, number));
         let outcome =
             bench.packets(&case.packets(&design)?, Run { stalls: case.stalls, ..Run::default() })?;
-        let mut coverage = outcome.coverage.bins(design.coder(), role);
+        let mut coverage = outcome.coverage.bins(&design, role);
         // A custom core may be unable to reach a bin of its kind, so it only adds to bins.
         coverage.retain(|_, count| *count > 0 || Preset::of(design.coder()).is_some());
         coverage.extend(scenario_bins(&case));
@@ -206,7 +213,7 @@ fn run_core(plan: &Plan, numbers: &[u64], build: &Build, progress: &(dyn Fn() + 
     };
     let mut summary = numbers.par_iter().map(one).try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
     for result in summary.results.iter_mut().filter(|result| result.failure.is_some()).take(SHRUNK_PER_CORE) {
-        result.shrunk = shrink(&bench, &Case::random(plan.seed, result.number)?)?;
+        result.shrunk = shrink(&bench, &Case::random(&design, role, plan.seed, result.number))?;
     }
     Ok(Summary { cores: 1, ..summary })
 }
@@ -223,9 +230,9 @@ pub fn run(plan: &Plan, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
 /// As [`run`], on benches of the caller's making.
 #[doc(hidden)]
 pub fn run_with(plan: &Plan, build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
-    let mut by_core = BTreeMap::<u64, Vec<u64>>::new();
-    plan.numbers().for_each(|number| by_core.entry(designs::core_number(number)).or_default().push(number));
-    let summaries = by_core.par_iter().map(|(_, numbers)| run_core(plan, numbers, build, progress));
+    let (roster, mut by_core) = (Roster::new()?, BTreeMap::<_, Vec<u64>>::new());
+    plan.numbers().for_each(|number| by_core.entry(roster.core(number)).or_default().push(number));
+    let summaries = by_core.par_iter().map(|(_, numbers)| run_core(plan, &roster, numbers, build, progress));
     let mut summary = summaries.try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
     summary.results.sort_by_key(|result| result.number);
     Ok(Summary { full: plan.shard.1 == 1 && plan.cases >= FULL_RUN, ..summary })

@@ -5,10 +5,10 @@ mod verilog;
 
 use std::{fmt, str::FromStr};
 
-use skewbit_hdl::Role;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
 
+use crate::layout::Layout;
 use crate::sample::Samples;
 use crate::{Packet, Result, Stalls};
 pub(crate) use verilog::Compiled;
@@ -54,11 +54,11 @@ impl Simulator {
         Ok(tools.iter().try_for_each(|tool| tool.find().map(drop))?)
     }
 
-    pub(crate) fn prepare(self, cores: &Cores, role: Role) -> Result<Box<dyn Backend>> {
+    pub(crate) fn prepare(self, cores: &Cores, layout: &Layout) -> Result<Box<dyn Backend>> {
         self.check_installed()?;
         Ok(match self {
-            Self::Native => Box::new(native::Native { cores: cores.clone(), role }),
-            _ => Box::new(Compiled::new(cores, role, self, &cores.verilog(role)?, true)?),
+            Self::Native => Box::new(native::Native { cores: cores.clone(), layout: layout.clone() }),
+            _ => Box::new(Compiled::new(cores, layout, self, None)?),
         })
     }
 }

@@ -2,11 +2,13 @@
 
 use std::io::{self, BufReader, Read};
 
-use skewbit_hdl::{Core, Inputs, Outputs, Probes, Role, U};
+use skewbit_hdl::{Core, Direction};
 use skewbit_synth::Cores;
 
 use super::Backend;
-use crate::sample::{Sample, Samples, Signal, Wire, wires};
+use crate::layout::{Layout, Place, Wire};
+use crate::sample::Signal::*;
+use crate::sample::{Sample, Samples};
 use crate::script::{Action, Command, commands};
 use crate::waveform::{WaveReader, WaveWriter};
 use crate::{Packet, Result, Stalls};
@@ -26,41 +28,44 @@ struct Driver<I> {
 }
 
 impl<I: Iterator<Item = Command>> Driver<I> {
-    fn inputs(&self) -> Inputs {
-        let Command { action, last, width, height, keep, data } = self.command;
+    fn drive(&self, sample: &mut Sample, lanes: usize) {
+        let Command { action, last, width, height, keep, .. } = self.command;
         let valid = action == Action::Beat && (self.offering || self.dice as u8 >= self.stalls.source);
+        let ready =
+            (self.dice >> 8) as u8 >= self.stalls.sink && (self.seen_valid || !self.stalls.sink_waits);
         // Whatever goes with no beat is inverted, so a core that reads it goes wrong.
         let flip = if valid { 0 } else { u128::MAX };
-        Inputs {
-            rst: action == Action::Reset,
-            cfg_width: U::new(u128::from(width) ^ flip),
-            cfg_height: U::new(u128::from(height) ^ flip),
-            s_axis_tdata: U::new(data ^ flip),
-            s_axis_tkeep: U::new(u128::from(keep) ^ flip),
-            s_axis_tvalid: valid,
-            s_axis_tlast: last == valid,
-            m_axis_tready: (self.dice >> 8) as u8 >= self.stalls.sink
-                && (self.seen_valid || !self.stalls.sink_waits),
-            table_write: action == Action::Table,
-            table_address: U::new(keep.into()),
-            table_data: U::new(data),
-        }
+        let data: Vec<_> = self.command.lanes(lanes).map(|byte| byte ^ flip as u8).collect();
+        sample.0[InData as usize].set_bytes(&data, 8 * lanes);
+        let values = [
+            (Reset, (action == Action::Reset).into()),
+            (Width, u128::from(width) ^ flip),
+            (Height, u128::from(height) ^ flip),
+            (InKeep, keep ^ flip),
+            (InValid, valid.into()),
+            (InLast, (last == valid).into()),
+            (OutReady, ready.into()),
+            (TableWrite, (action == Action::Table).into()),
+            (TableAddress, keep),
+            (TableData, (data[0] ^ flip as u8).into()),
+        ];
+        values.into_iter().for_each(|(signal, value)| sample[signal] = value);
     }
 
-    fn clock(&mut self, inputs: &Inputs, outputs: &Outputs) {
-        let sent = inputs.s_axis_tvalid && outputs.s_axis_tready;
-        let answered = outputs.m_axis_tvalid && inputs.m_axis_tready && outputs.m_axis_tlast;
+    fn clock(&mut self, sample: &Sample) {
+        let sent = sample.high(InValid) && sample.high(InReady);
+        let answered = sample.high(OutValid) && sample.high(OutReady) && sample.high(OutLast);
         let done = match self.command.action {
             Action::Beat => sent,
             Action::Drain => self.open == 0,
             Action::Pause => self.paused == self.command.height,
             Action::Table | Action::Reset | Action::End => true,
         };
-        self.open += i32::from(sent && inputs.s_axis_tlast) - i32::from(answered);
-        self.offering = inputs.s_axis_tvalid && !sent;
-        self.seen_valid = outputs.m_axis_tvalid && !inputs.rst;
+        self.open += i32::from(sent && sample.high(InLast)) - i32::from(answered);
+        self.offering = sample.high(InValid) && !sent;
+        self.seen_valid = sample.high(OutValid) && !sample.high(Reset);
         self.paused = if done { 0 } else { self.paused + 1 };
-        if inputs.rst {
+        if sample.high(Reset) {
             self.open = 0;
         }
         if self.held == self.stalls.hold {
@@ -75,61 +80,56 @@ impl<I: Iterator<Item = Command>> Driver<I> {
     }
 }
 
-fn value(signal: Signal, inputs: &Inputs, outputs: &Outputs, probes: &Probes) -> u128 {
-    match signal {
-        Signal::Reset => inputs.rst.into(),
-        Signal::Width => inputs.cfg_width.get(),
-        Signal::Height => inputs.cfg_height.get(),
-        Signal::InData => inputs.s_axis_tdata.get(),
-        Signal::InKeep => inputs.s_axis_tkeep.get(),
-        Signal::InValid => inputs.s_axis_tvalid.into(),
-        Signal::InReady => outputs.s_axis_tready.into(),
-        Signal::InLast => inputs.s_axis_tlast.into(),
-        Signal::OutData => outputs.m_axis_tdata.get(),
-        Signal::OutKeep => outputs.m_axis_tkeep.get(),
-        Signal::OutValid => outputs.m_axis_tvalid.into(),
-        Signal::OutReady => inputs.m_axis_tready.into(),
-        Signal::OutLast => outputs.m_axis_tlast.into(),
-        Signal::OutUser => outputs.m_axis_tuser.into(),
-        Signal::Error => outputs.error.into(),
-        Signal::TableWrite => inputs.table_write.into(),
-        Signal::TableAddress => inputs.table_address.get(),
-        Signal::TableData => inputs.table_data.get(),
-        Signal::ContextValid => probes.context_valid.into(),
-        Signal::Context => probes.context.get(),
-        Signal::EstimatorValid => probes.estimator_valid.into(),
-        Signal::Mps => probes.mps.into(),
-        Signal::Skew => probes.skew.get(),
-        Signal::IntervalValid => probes.interval_valid.into(),
-        Signal::Mantissa => probes.mantissa.get(),
-        Signal::RankValid => probes.rank_valid.into(),
-        Signal::Raw => probes.raw.into(),
-        Signal::Transitions => probes.transitions.get(),
-        Signal::Rank => probes.rank.get(),
-        Signal::Events => probes.events.get(),
-    }
-}
-
 /// The text of a VCD, simulated as it is read.
-struct Recording<I> {
-    core: Box<dyn Core>,
+struct Recording<'a, I> {
+    core: Core,
     driver: Driver<I>,
-    wires: Vec<Wire>,
+    layout: &'a Layout,
+    sample: Sample,
     writer: WaveWriter<Vec<u8>>,
 }
 
-impl<I: Iterator<Item = Command>> Read for Recording<I> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut sample = Sample::default();
-        while self.writer.sink().len() < buffer.len() && self.driver.command.action != Action::End {
-            let inputs = self.driver.inputs();
-            let (outputs, probes) = self.core.cycle(inputs);
-            self.driver.clock(&inputs, &outputs);
-            for wire in &self.wires {
-                sample[wire.signal] =
-                    value(wire.signal, &inputs, &outputs, &probes) & u128::MAX >> (128 - wire.width);
+impl<I: Iterator<Item = Command>> Recording<'_, I> {
+    fn cycle(&mut self) {
+        let Self { core, driver, layout, sample, .. } = self;
+        let words = |wire: &Wire| {
+            let width = wire.width;
+            (0..width.div_ceil(128))
+                .map(move |index| (index, !u128::MAX.unbounded_shl((width - 128 * index) as u32)))
+        };
+        driver.drive(sample, layout.width(InData) / 8);
+        for wire in &layout.wires {
+            let (value, Place::Port(Direction::Input, first)) = (&mut sample.0[wire.slot], &wire.place)
+            else {
+                continue;
+            };
+            for (index, mask) in words(wire) {
+                core.inputs[first + index] = value.word(index) & mask;
+                value.set_word(index, core.inputs[first + index]);
             }
-            self.writer.write(&sample)?;
+        }
+        core.settle(false);
+        let mut watched = core.watched.iter();
+        for wire in &layout.wires {
+            for (index, mask) in words(wire) {
+                let word = match wire.place {
+                    Place::Port(Direction::Input, _) => continue,
+                    Place::Port(Direction::Output, first) => core.outputs[first + index],
+                    Place::Probe(_) | Place::Invariant(..) => watched.next().copied().unwrap_or(0),
+                };
+                sample.0[wire.slot].set_word(index, word & mask);
+            }
+        }
+        core.settle(true);
+        driver.clock(sample);
+    }
+}
+
+impl<I: Iterator<Item = Command>> Read for Recording<'_, I> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.writer.sink().len() < buffer.len() && self.driver.command.action != Action::End {
+            self.cycle();
+            self.writer.write(&self.sample)?;
         }
         let count = self.writer.sink().as_slice().read(buffer)?;
         self.writer.sink().drain(..count);
@@ -139,7 +139,7 @@ impl<I: Iterator<Item = Command>> Read for Recording<I> {
 
 pub struct Native {
     pub cores: Cores,
-    pub role: Role,
+    pub layout: Layout,
 }
 
 impl Backend for Native {
@@ -148,7 +148,7 @@ impl Backend for Native {
         let command = commands.next().unwrap_or(Command::plain(Action::End));
         let (dice, held, paused, open) = (stalls.first_state(), 0, 0, 0);
         let recording = Recording {
-            core: self.cores.design().build(self.role),
+            core: self.cores.design().build(self.layout.role),
             driver: Driver {
                 commands,
                 command,
@@ -160,9 +160,20 @@ impl Backend for Native {
                 paused,
                 open,
             },
-            wires: wires(&self.cores, self.role),
-            writer: WaveWriter::new(Vec::new(), &self.cores, self.role, 0)?,
+            layout: &self.layout,
+            sample: self.layout.sample(),
+            writer: WaveWriter::new(
+                Vec::new(),
+                &self.cores.top(self.layout.role),
+                self.layout.wires.iter(),
+                0,
+            )?,
         };
-        Ok(Box::new(WaveReader::new(BufReader::new(recording), &self.cores, None)?))
+        Ok(Box::new(WaveReader::new(
+            BufReader::new(recording),
+            &self.cores,
+            std::slice::from_ref(&self.layout),
+            None,
+        )?))
     }
 }

@@ -4,56 +4,67 @@ use std::fs;
 use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use skewbit_hdl::Role;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
-use skewbit_synth::verilog::Direction;
 use tempfile::{NamedTempFile, TempDir};
 
 use super::{Backend, Simulator};
-use crate::sample::{Sample, Samples, Wire, wires};
-use crate::script::commands;
+use crate::layout::{Layout, Place, Wire};
+use crate::sample::{Sample, Samples, Signal};
+use crate::script::{self, commands};
 use crate::{Packet, Result, Stalls};
 
 /// A core compiled with the driver.
 pub struct Compiled {
     simulator: Simulator,
     folder: TempDir,
-    /// In a sample each starts on a byte, from the lowest.
-    wires: Vec<Wire>,
+    /// In the driver's sample each wire starts on a byte, from the lowest.
+    layout: Layout,
     sample_bytes: usize,
 }
 
 impl Compiled {
-    /// `verilog` stands in for the core's own text. A netlist has no `probes`.
-    pub fn new(cores: &Cores, role: Role, simulator: Simulator, verilog: &str, probes: bool) -> Result<Self> {
-        let mut wires = wires(cores, role);
-        wires.retain(|wire| probes || wire.direction != Direction::Probe);
+    /// `verilog` stands in for the core's own text.
+    pub fn new(cores: &Cores, layout: &Layout, simulator: Simulator, verilog: Option<&str>) -> Result<Self> {
+        let (top, wires) = (cores.top(layout.role), &layout.wires);
+        let module = cores.module(layout.role, &top)?;
         let (mut connections, mut fields) = (String::new(), Vec::new());
-        for Wire { signal, width, direction } in &wires {
+        for Wire { name, width, place, .. } in wires {
             let range = if *width > 1 { format!("[{}:0]", width - 1) } else { String::new() };
-            let name = signal.name();
-            if *direction == Direction::Probe {
-                fields.push(format!("core.{name}"));
-            } else {
-                connections += &format!(",\n        .{name}({name}{range})");
-                fields.push(format!("{name}{range}"));
-            }
+            fields.push(match place {
+                Place::Port(..) => {
+                    connections += &format!(",\n        .{name}({name}{range})");
+                    format!("{name}{range}")
+                }
+                // An invariant that always holds is not in the Verilog.
+                Place::Probe(path) | Place::Invariant(path, _) => {
+                    let inner = module.watched.iter().find(|(known, _)| known == path);
+                    inner.map_or(format!("{width}'b1"), |(_, name)| format!("core.{name}"))
+                }
+            });
             fields.extend((width % 8 != 0).then(|| format!("{}'b0", 8 - width % 8)));
         }
         fields.reverse();
         let sample_bytes = wires.iter().map(|wire| wire.width.div_ceil(8)).sum::<usize>().next_multiple_of(4);
+        let (input, output) = (layout.width(Signal::InData), layout.width(Signal::OutData));
+        let numbers = [
+            ("@SAMPLE_BITS@", 8 * sample_bytes),
+            ("@IN_BITS@", input),
+            ("@KEEP_BITS@", 8 * script::Command::keep_bytes(input / 8)),
+            ("@OUT_BITS@", output),
+        ];
         let fill = |template: &str| {
-            let template = template.replace("@SAMPLE_BITS@", &(8 * sample_bytes).to_string());
-            template
-                .replace("@SAMPLE@", &fields.join(", "))
-                .replace("@CONNECTIONS@", &connections)
-                .replace("@TOP@", &cores.top(role))
+            let text =
+                template.replace("@SAMPLE@", &fields.join(", ")).replace("@CONNECTIONS@", &connections);
+            numbers
+                .iter()
+                .fold(text, |text, (key, number)| text.replace(key, &number.to_string()))
+                .replace("@TOP@", &top)
         };
 
         let folder = tempfile::tempdir()?;
         let write = |name: &str, text: &str| fs::write(folder.path().join(name), text);
-        write("core.v", verilog)?;
+        write("core.v", verilog.unwrap_or(&module.text))?;
         write("driver.v", &fill(include_str!("../../harness/driver.v")))?;
         let (tool, arguments) = if simulator == Simulator::Icarus {
             write("icarus.v", &fill(include_str!("../../harness/icarus.v")))?;
@@ -66,15 +77,15 @@ impl Compiled {
             (Tool::VERILATOR, arguments)
         };
         tool.run(folder.path(), "build.log", &arguments.split_whitespace().collect::<Vec<_>>())?;
-        Ok(Self { simulator, folder, wires, sample_bytes })
+        Ok(Self { simulator, folder, layout: layout.clone(), sample_bytes })
     }
 }
 
 impl Backend for Compiled {
     fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>> {
         let script = NamedTempFile::new_in(&self.folder)?;
-        let mut writer = BufWriter::new(script.as_file());
-        commands(packets).try_for_each(|command| writer.write_all(&command.to_bytes()))?;
+        let (mut writer, lanes) = (BufWriter::new(script.as_file()), self.layout.width(Signal::InData) / 8);
+        commands(packets).try_for_each(|command| writer.write_all(&command.to_bytes(lanes)))?;
         writer.flush()?;
         drop(writer);
 
@@ -102,14 +113,14 @@ impl Backend for Compiled {
             .stdout(Stdio::piped());
         let mut child = command.spawn()?;
         let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
-        let bytes = vec![0; self.sample_bytes + 16];
+        let bytes = vec![0; self.sample_bytes];
         Ok(Box::new(Running {
             compiled: self,
             _script: script,
             child,
             pipe,
             bytes,
-            sample: Sample::default(),
+            sample: self.layout.sample(),
         }))
     }
 }
@@ -119,7 +130,7 @@ struct Running<'a> {
     _script: NamedTempFile,
     child: Child,
     pipe: BufReader<ChildStdout>,
-    /// The last sample, with room to read 16 bytes from any field.
+    /// The last sample.
     bytes: Vec<u8>,
     sample: Sample,
 }
@@ -137,13 +148,13 @@ impl Running<'_> {
             return Err(self.tool().failed(line.trim_end().into()).into());
         }
         let mut pairs = line.trim_end().as_bytes().rchunks(2).zip(&mut self.bytes);
-        for wire in &self.compiled.wires {
+        for wire in &self.compiled.layout.wires {
             let mut unknown = false;
             for (pair, byte) in pairs.by_ref().take(wire.width.div_ceil(8)) {
                 let value = str::from_utf8(pair).ok().and_then(|digits| u8::from_str_radix(digits, 16).ok());
                 (*byte, unknown) = (value.unwrap_or(0), unknown || value.is_none());
             }
-            self.sample.set_unknown(wire.signal, unknown);
+            self.sample.0[wire.slot].unknown = unknown;
         }
         Ok(())
     }
@@ -162,13 +173,14 @@ impl Samples for Running<'_> {
         if self.compiled.simulator == Simulator::Icarus {
             self.read_line()?;
         } else {
-            self.pipe.read_exact(&mut self.bytes[..self.compiled.sample_bytes])?;
+            self.pipe.read_exact(&mut self.bytes)?;
         }
         let mut rest = self.bytes.as_slice();
-        for wire in &self.compiled.wires {
-            let bits = rest.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes));
-            self.sample[wire.signal] =
-                if wire.width <= 8 { rest[0].into() } else { bits & u128::MAX >> (128 - wire.width) };
+        for wire in &self.compiled.layout.wires {
+            match wire.width {
+                ..=8 => self.sample[wire.slot] = rest[0].into(),
+                width => self.sample.0[wire.slot].set_bytes(rest, width),
+            }
             rest = &rest[wire.width.div_ceil(8)..];
         }
         Ok(Some(&self.sample))

@@ -17,6 +17,7 @@ use fst_reader::{
 use super::read::Gunzip;
 use super::scopes::Scopes;
 use super::{Event, fst_layout};
+use crate::layout::Layout;
 use crate::{Error, Result};
 
 /// The type and the length of the header block.
@@ -106,8 +107,8 @@ impl FstFile {
     }
 
     /// Reads the declarations.
-    pub fn scopes(&mut self) -> Result<Scopes<usize>> {
-        let mut scopes = Scopes::new();
+    pub fn scopes(&mut self, layouts: &[Layout]) -> Result<Scopes<usize>> {
+        let mut scopes = Scopes::new(layouts);
         let declare = |entry| match entry {
             FstHierarchyEntry::Scope { tpe, name, .. } => scopes.enter(name, tpe == FstScopeType::Interface),
             FstHierarchyEntry::UpScope => scopes.leave(),

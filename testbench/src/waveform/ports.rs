@@ -5,42 +5,30 @@ use std::hash::Hash;
 
 use skewbit_hdl::Role;
 use skewbit_synth::Cores;
-use skewbit_synth::verilog::Direction;
 
 use super::Event;
 use super::scopes::{Scope, Scopes};
-use crate::sample::{Sample, Signal, wires};
+use crate::layout::Layout;
+use crate::sample::{Sample, Signal};
 use crate::{Error, Result};
 
-/// Where a variable's bits go. A signal of `None` is the clock.
+/// Where a variable's bits go.
 struct Target {
     core: usize,
-    signal: Option<Signal>,
-    low: u32,
-    mask: u128,
+    name: String,
+    /// `None` is the clock.
+    slot: Option<usize>,
+    low: usize,
+    width: usize,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Bits {
-    value: u128,
-    unknown: u128,
-}
-
-impl Bits {
-    /// Reads Verilog's four values and VHDL's nine, of which L and H are weak but known.
-    fn of(digits: &[u8]) -> Option<Self> {
-        let mut bits = Self::default();
-        for (place, digit) in digits.iter().enumerate() {
-            let (value, unknown) = match digit.to_ascii_lowercase() {
-                b'0' | b'l' => (0, 0),
-                b'1' | b'h' => (1, 0),
-                // A short value that starts with an unknown digit is extended with the same.
-                b'x' | b'z' | b'u' | b'w' | b'-' | b'?' => (0, if place == 0 { u128::MAX } else { 1 }),
-                _ => return None,
-            };
-            bits = Self { value: bits.value << 1 | value, unknown: bits.unknown << 1 | unknown };
-        }
-        (!digits.is_empty()).then_some(bits)
+/// One of Verilog's four values or VHDL's nine, of which L and H are weak but known.
+fn level(digit: u8) -> Option<Option<bool>> {
+    match digit.to_ascii_lowercase() {
+        b'0' | b'l' => Some(Some(false)),
+        b'1' | b'h' => Some(Some(true)),
+        b'x' | b'z' | b'u' | b'w' | b'-' | b'?' => Some(None),
+        _ => None,
     }
 }
 
@@ -50,9 +38,9 @@ pub struct Found {
     pub role: Role,
     /// The signals as they stood before the current time step, which is what a clock edge in it sees.
     pub sample: Sample,
-    /// The signals as they stand, and one bit for each that has changed in this time step.
-    now: [Bits; Signal::ALL.len()],
-    changed: u32,
+    /// The bits of each slot as they stand, the lowest first, and the slots changed in this time step.
+    now: Vec<Vec<Option<bool>>>,
+    changed: Vec<usize>,
     clock: Option<bool>,
     /// Whether the clock was low before this time step, and has not risen in it.
     may_rise: bool,
@@ -75,13 +63,14 @@ impl Ports {
     pub(super) fn new<Id: Clone + Eq + Hash>(
         scopes: Scopes<Id>,
         cores: &Cores,
+        layouts: &[Layout],
         wanted: Option<&str>,
     ) -> Result<(Self, HashMap<Id, usize>)> {
         let mut ports =
             Self { found: Vec::new(), edges: Vec::new(), time: 0, last_off: None, channels: Vec::new() };
         let mut channels = HashMap::new();
         for (name, scope) in scopes.cores(wanted)? {
-            for (id, target) in ports.adopt(cores, name, &scope)? {
+            for (id, target) in ports.adopt(cores, layouts, name, &scope)? {
                 let channel = *channels.entry(id.clone()).or_insert(ports.channels.len());
                 ports.channels.resize_with(channels.len(), Vec::new);
                 ports.channels[channel].push(target);
@@ -93,37 +82,53 @@ impl Ports {
     fn adopt<'a, Id>(
         &mut self,
         cores: &Cores,
+        layouts: &[Layout],
         name: String,
         scope: &'a Scope<Id>,
     ) -> Result<Vec<(&'a Id, Target)>> {
-        let role = if scope.parts(Some(Signal::Height)).is_empty() { Role::Encoder } else { Role::Decoder };
-        let (core, mut sample) = (self.found.len(), Sample::default());
-        let mut now = [Bits::default(); Signal::ALL.len()];
-        let mut targets = vec![(&scope.parts(None)[0].id, Target { core, signal: None, low: 0, mask: 1 })];
-        for wire in wires(cores, role) {
-            let parts = scope.parts(Some(wire.signal));
+        let role = if scope.parts(Signal::Height.name()).is_empty() { Role::Encoder } else { Role::Decoder };
+        let layout = layouts.iter().find(|layout| layout.role == role).ok_or_else(|| {
+            Error::Input(format!(
+                "{} has a {role}'s ports, but `{}` has none",
+                name.escape_debug(),
+                cores.options()
+            ))
+        })?;
+        let (core, mut sample) = (self.found.len(), layout.sample());
+        let mut now = vec![Vec::new(); sample.0.len()];
+        let clock = Target { core, name: "clk".into(), slot: None, low: 0, width: 1 };
+        let mut targets = vec![(&scope.parts("clk")[0].id, clock)];
+        for wire in &layout.wires {
+            let parts = scope.parts(&wire.name);
             let base = parts.iter().map(|part| part.low).min().unwrap_or(0);
             let width = parts.iter().map(|part| part.low - base + i64::from(part.width)).max().unwrap_or(0);
-            if width != wire.width as i64 && wire.direction == Direction::Probe {
-                continue;
-            } else if width != wire.width as i64 {
+            if width != wire.width as i64 {
                 return Err(Error::Input(format!(
                     "{}.{} has {width} bits, but {} in the {role} of `{}`; give the options that made the core",
                     name.escape_debug(),
-                    wire.signal.name(),
+                    wire.name,
                     wire.width,
                     cores.options()
                 )));
             }
-            now[wire.signal as usize].unknown = u128::MAX >> (128 - wire.width);
-            sample.set_unknown(wire.signal, true);
+            (now[wire.slot], sample.0[wire.slot].unknown) = (vec![None; wire.width], true);
             for part in parts {
-                let low = (part.low - base) as u32;
-                let mask = u128::MAX >> (128 - part.width) << low;
-                targets.push((&part.id, Target { core, signal: Some(wire.signal), low, mask }));
+                let (low, width) = ((part.low - base) as usize, part.width as usize);
+                targets.push((
+                    &part.id,
+                    Target { core, name: wire.name.clone(), slot: Some(wire.slot), low, width },
+                ));
             }
         }
-        self.found.push(Found { scope: name, role, sample, now, changed: 0, clock: None, may_rise: false });
+        self.found.push(Found {
+            scope: name,
+            role,
+            sample,
+            now,
+            changed: Vec::new(),
+            clock: None,
+            may_rise: false,
+        });
         Ok(targets)
     }
 
@@ -139,11 +144,16 @@ impl Ports {
                 self.time = time;
                 for found in &mut self.found {
                     found.may_rise = found.clock == Some(false);
-                    while found.changed != 0 {
-                        let index = found.changed.trailing_zeros() as usize;
-                        found.changed &= found.changed - 1;
-                        found.sample[Signal::ALL[index]] = found.now[index].value;
-                        found.sample.set_unknown(Signal::ALL[index], found.now[index].unknown != 0);
+                    for slot in found.changed.drain(..) {
+                        let (bits, value) = (&found.now[slot], &mut found.sample.0[slot]);
+                        value.unknown = bits.contains(&None);
+                        for (index, bits) in bits.chunks(128).enumerate() {
+                            let word = bits
+                                .iter()
+                                .rev()
+                                .fold(0, |word, bit| word << 1 | u128::from(*bit == Some(true)));
+                            value.set_word(index, word);
+                        }
                     }
                 }
             }
@@ -153,25 +163,27 @@ impl Ports {
 
     fn change(&mut self, channel: usize, digits: &[u8]) -> Result<()> {
         let targets = &self.channels[channel];
-        let bits = Bits::of(digits).ok_or_else(|| {
-            Error::Input(format!(
+        if digits.is_empty() || digits.iter().any(|&digit| level(digit).is_none()) {
+            return Err(Error::Input(format!(
                 "at time {}, {}.{} is given \"{}\", which is no logic value",
                 self.time,
                 self.found[targets[0].core].scope.escape_debug(),
-                targets[0].signal.map_or("clk", Signal::name),
+                targets[0].name,
                 digits[..digits.len().min(130)].escape_ascii()
-            ))
-        })?;
-        for &Target { core, signal, low, mask } in targets {
+            )));
+        }
+        // A short value is extended with zeros, or with X if it starts with one.
+        let above = level(digits[0]).flatten().map(|_| false);
+        let bits =
+            || digits.iter().rev().map(|&digit| level(digit).flatten()).chain(std::iter::repeat(above));
+        for &Target { core, slot, low, width, .. } in targets {
             let found = &mut self.found[core];
-            if let Some(signal) = signal {
-                let now = &mut found.now[signal as usize];
-                now.value = now.value & !mask | bits.value << low & mask;
-                now.unknown = now.unknown & !mask | bits.unknown << low & mask;
-                found.changed |= 1 << signal as u32;
+            if let Some(slot) = slot {
+                found.now[slot][low..low + width].iter_mut().zip(bits()).for_each(|(bit, new)| *bit = new);
+                found.changed.extend((!found.changed.contains(&slot)).then_some(slot));
                 continue;
             }
-            found.clock = (bits.unknown & 1 == 0).then_some(bits.value & 1 == 1);
+            found.clock = bits().next().flatten();
             if found.clock == Some(true) && std::mem::take(&mut found.may_rise) {
                 self.edges.push(core);
             }

@@ -7,6 +7,7 @@ use skewbit_synth::Cores;
 
 use super::vcd_file::VcdFile;
 use super::{Event, Ports, fst_file};
+use crate::layout::Layout;
 use crate::sample::{Sample, Samples};
 use crate::{Error, Result};
 
@@ -18,10 +19,10 @@ pub struct WaveReader<R> {
 
 impl<R: BufRead> WaveReader<R> {
     /// Finds the cores: the one at `scope`, or else every innermost scope that has a core's ports.
-    pub fn new(source: R, cores: &Cores, scope: Option<&str>) -> Result<Self> {
+    pub fn new(source: R, cores: &Cores, layouts: &[Layout], scope: Option<&str>) -> Result<Self> {
         let (mut file, ports);
         file = VcdFile::new(source);
-        (ports, file.channels) = Ports::new(file.scopes()?, cores, scope)?;
+        (ports, file.channels) = Ports::new(file.scopes(layouts)?, cores, layouts, scope)?;
         Ok(Self { file, ports })
     }
 
@@ -67,6 +68,7 @@ impl<D: Read> Read for Gunzip<D> {
 pub fn follow<T>(
     source: impl BufRead,
     cores: &Cores,
+    layouts: &[Layout],
     scope: Option<&str>,
     start: impl FnOnce(&Ports) -> T,
     mut edge: impl FnMut(&mut T, &Ports),
@@ -77,7 +79,7 @@ pub fn follow<T>(
     }
     if fst_file::starts(&head) {
         let mut file = fst_file::FstFile::new(source)?;
-        let (mut ports, channels) = Ports::new(file.scopes()?, cores, scope)?;
+        let (mut ports, channels) = Ports::new(file.scopes(layouts)?, cores, layouts, scope)?;
         let mut state = start(&ports);
         file.read(&channels, |event: Event| {
             ports.apply(event)?;
@@ -93,7 +95,7 @@ pub fn follow<T>(
     } else if head.contains(&0) {
         return Err(Error::Input("not a VCD or an FST, plain or gzipped".into()));
     }
-    let mut reader = WaveReader::new(source, cores, scope)?;
+    let mut reader = WaveReader::new(source, cores, layouts, scope)?;
     let mut state = start(&reader.ports);
     while reader.next_edge()? {
         edge(&mut state, &reader.ports);

@@ -1,14 +1,15 @@
 //! Finding the cores among a dump's variables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
+use crate::layout::Layout;
 use crate::sample::Signal::{self, *};
 use crate::{Error, Result};
 
 /// A variable with the name of a port or a probe. It may be one part of a bus.
 pub struct Variable<Id> {
-    /// `None` is the clock.
-    signal: Option<Signal>,
+    /// In lower case.
+    name: String,
     /// Whether the name is in lower case, as in our Verilog. VHDL tools may change it.
     exact: bool,
     pub low: i64,
@@ -23,14 +24,14 @@ pub struct Scope<Id> {
 
 impl<Id> Scope<Id> {
     /// The variables that make up a signal. Beside a port `error`, a parameter `ERROR` is something else.
-    pub fn parts(&self, signal: Option<Signal>) -> Vec<&Variable<Id>> {
-        let named = || self.variables.iter().filter(|variable| variable.signal == signal);
+    pub fn parts(&self, name: &str) -> Vec<&Variable<Id>> {
+        let named = || self.variables.iter().filter(|variable| variable.name == name);
         let exact = named().any(|variable| variable.exact);
         named().filter(|variable| variable.exact == exact).collect()
     }
 
     fn has(&self, signals: &[Signal]) -> bool {
-        signals.iter().copied().map(Some).chain([None]).all(|signal| !self.parts(signal).is_empty())
+        signals.iter().map(|signal| signal.name()).chain(["clk"]).all(|name| !self.parts(name).is_empty())
     }
 
     /// An interface or a monitor may carry the same names as the core that it is wired to.
@@ -43,6 +44,7 @@ impl<Id> Scope<Id> {
 /// Takes a dump's declarations in order, and keeps those that may belong to a core. `Id` is the format's
 /// name for a variable's changes.
 pub struct Scopes<Id> {
+    names: HashSet<String>,
     path: Vec<(String, bool)>,
     scopes: BTreeMap<String, Scope<Id>>,
 }
@@ -54,8 +56,14 @@ fn lowest_index(range: &str) -> Option<i64> {
 }
 
 impl<Id> Scopes<Id> {
-    pub fn new() -> Self {
-        Self { path: Vec::new(), scopes: BTreeMap::new() }
+    pub fn new(layouts: &[Layout]) -> Self {
+        let wires = layouts.iter().flat_map(|layout| &layout.wires).map(|wire| wire.name.as_str());
+        let ports = Signal::ALL.iter().map(|signal| signal.name()).chain(["clk"]);
+        Self {
+            names: wires.chain(ports).map(String::from).collect(),
+            path: Vec::new(),
+            scopes: BTreeMap::new(),
+        }
     }
 
     pub fn enter(&mut self, name: String, is_interface: bool) {
@@ -73,17 +81,13 @@ impl<Id> Scopes<Id> {
             None => (reference, Some(0)),
         };
         let name = name.trim().trim_matches('\\');
-        let signal = Signal::ALL.iter().copied().find(|signal| signal.name().eq_ignore_ascii_case(name));
-        let Some(low) = low.filter(|_| width > 0 && (signal.is_some() || name.eq_ignore_ascii_case("clk")))
-        else {
-            return;
-        };
+        let lower = name.to_ascii_lowercase();
+        let Some(low) = low.filter(|_| width > 0 && self.names.contains(&lower)) else { return };
         let named = self.path.iter().map(|(name, _)| name.as_str()).filter(|name| !name.is_empty());
         let is_interface = self.path.last().is_some_and(|scope| scope.1);
         let scope = self.scopes.entry(named.collect::<Vec<_>>().join("."));
-        let exact = name == signal.map_or("clk", Signal::name);
         let scope = scope.or_insert(Scope { is_interface, variables: Vec::new() });
-        scope.variables.push(Variable { signal, exact, low, width, id });
+        scope.variables.push(Variable { exact: name == lower, name: lower, low, width, id });
     }
 
     /// The scopes whose paths end in `wanted`, or else every innermost scope that has a core's ports.

@@ -2,30 +2,35 @@
 
 use std::io::{self, Write};
 
-use skewbit_hdl::Role;
-use skewbit_synth::Cores;
 use vcd::{IdCode, TimescaleUnit, Value};
 
-use crate::sample::{Sample, Wire, wires};
+use crate::layout::Wire;
+use crate::sample::{self, Sample};
 
 pub struct WaveWriter<W: Write> {
     writer: vcd::Writer<W>,
     clock: IdCode,
-    /// Each signal with the value last written, which is `Some(None)` for X.
-    wires: Vec<(Wire, IdCode, Option<Option<u128>>)>,
+    /// Each signal's slot, width and code, and the value last written.
+    wires: Vec<(usize, usize, IdCode, Option<sample::Value>)>,
     cycle: u64,
     first_cycle: u64,
 }
 
 impl<W: Write> WaveWriter<W> {
     /// Samples before `first_cycle` are left out.
-    pub fn new(sink: W, cores: &Cores, role: Role, first_cycle: u64) -> io::Result<Self> {
+    pub fn new<'a>(
+        sink: W,
+        top: &str,
+        wires: impl Iterator<Item = &'a Wire>,
+        first_cycle: u64,
+    ) -> io::Result<Self> {
         let mut writer = vcd::Writer::new(sink);
         writer.timescale(1, TimescaleUnit::NS)?;
-        writer.add_module(&cores.top(role))?;
+        writer.add_module(top)?;
         let clock = writer.add_wire(1, "clk")?;
-        let declare = |wire: Wire| Ok((wire, writer.add_wire(wire.width as u32, wire.signal.name())?, None));
-        let wires = wires(cores, role).into_iter().map(declare).collect::<io::Result<_>>()?;
+        let declare =
+            |wire: &Wire| Ok((wire.slot, wire.width, writer.add_wire(wire.width as u32, &wire.name)?, None));
+        let wires = wires.map(declare).collect::<io::Result<_>>()?;
         writer.upscope()?;
         writer.enddefinitions()?;
         Ok(Self { writer, clock, wires, cycle: 0, first_cycle })
@@ -43,17 +48,16 @@ impl<W: Write> WaveWriter<W> {
         }
         self.writer.timestamp(10 * self.cycle - 10)?;
         self.writer.change_scalar(self.clock, false)?;
-        for (wire, code, written) in &mut self.wires {
-            let value = (!sample.is_unknown(wire.signal)).then(|| sample[wire.signal]);
-            if written.replace(value) == Some(value) {
+        for (slot, width, code, written) in &mut self.wires {
+            if written.as_ref() == Some(sample.value(*slot)) {
                 continue;
             }
-            let bit = |place: u32| value.map_or(Value::X, |value| (value >> place & 1 == 1).into());
-            match wire.width {
+            let value = written.insert(sample.value(*slot).clone());
+            let bit = |place: usize| if value.unknown { Value::X } else { value.bit(place).into() };
+            let top = (1..*width).rfind(|&place| value.bit(place)).unwrap_or(0);
+            match width {
                 1 => self.writer.change_scalar(*code, bit(0))?,
-                _ => {
-                    self.writer.change_vector(*code, (0..=(value.unwrap_or(0) | 1).ilog2()).rev().map(bit))?
-                }
+                _ => self.writer.change_vector(*code, (0..=top).rev().map(bit))?,
             }
         }
         self.writer.timestamp(10 * self.cycle - 5)?;

@@ -43,7 +43,7 @@ pub struct Found {
     pub image_clocks: u64,
     /// The largest payload of a large image.
     pub payload_bytes: u64,
-    /// The most clocks from one pixel beat of an image to the next, on any image.
+    /// The most clocks from one pixel beat of an image to the next.
     pub pause_clocks: u64,
     /// Each bound that some image broke, with the figures.
     pub broken: Vec<String>,
@@ -58,7 +58,8 @@ fn burst(beat_cycles: &[u64], limit: &Limit, width: u32, beat: u32) -> f64 {
     let (mut allowed, mut earliest, mut most) = (0.0, f64::INFINITY, 0.0_f64);
     for (index, &cycle) in beat_cycles.iter().enumerate() {
         let column = (index % across) as u32;
-        allowed += limit.per_pixel * f64::from(beat.min(width - column * beat));
+        allowed +=
+            limit.per_pixel * f64::from(beat.min(width - column * beat).next_multiple_of(limit.granule));
         allowed += if column == 0 { limit.per_row } else { 0.0 };
         earliest = earliest.min(cycle as f64 - allowed);
         most = most.max(cycle as f64 - allowed - earliest);
@@ -69,6 +70,8 @@ fn burst(beat_cycles: &[u64], limit: &Limit, width: u32, beat: u32) -> f64 {
 struct Searcher<'a> {
     bench: &'a Bench,
     bounds: &'a Bounds,
+    /// The bound on a pause at the large images' width. Narrower rows may have a higher one.
+    pause_bound: u64,
     found: Found,
     /// For each reading, the largest share of its bound so far, and the recipe that had it.
     closest: Vec<(f64, Recipe)>,
@@ -120,7 +123,9 @@ impl Searcher<'_> {
         if (width, height) == (1, 1) {
             self.found.latency = latency;
         }
-        self.found.pause_clocks = self.found.pause_clocks.max(pause);
+        if bounds.pause_clocks(width) <= self.pause_bound {
+            self.found.pause_clocks = self.found.pause_clocks.max(pause);
+        }
 
         // Fixed costs bring tiny images close to their bounds, so the cost of a pixel is sought as well.
         let pixels =
@@ -143,8 +148,16 @@ impl Searcher<'_> {
 pub fn search(bench: &Bench, bounds: &Bounds, search: &Search, progress: &dyn Fn()) -> Result<Found> {
     let (design, mut random) = (bench.cores().design(), Random(search.seed));
     let found = Found { ready_clocks: bounds.ready_clocks, ..Found::default() };
-    let (mut searcher, known) =
-        (Searcher { bench, bounds, found, closest: Vec::new() }, Recipe::known(design));
+    let (mut searcher, known) = (
+        Searcher {
+            bench,
+            bounds,
+            pause_bound: bounds.pause_clocks(search.size.0),
+            found,
+            closest: Vec::new(),
+        },
+        Recipe::known(design),
+    );
     let resized = |recipe: &Recipe, (width, height)| {
         let mut recipe = recipe.clone();
         (recipe.width, recipe.height, recipe.wrong_table) = (design.max_width().min(width), height, false);

@@ -1,13 +1,13 @@
 //! Recipes for bad images, and small changes to them.
 
 use skewbit_hdl::Design;
+use skewbit_hdl::skew::random_table;
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::Table;
 use skewbit_model::skew::steer::{Odds, steer};
 use skewbit_model::{Bitmap, Coder, Payload};
 
 use crate::Result;
-use crate::packet::random_table;
 
 /// Bytes that make carries, stuffed bits, long tokens, and blocks that are blank but for a speck.
 const TELLING_BYTES: [u8; 8] = [0, 0, 0xff, 0xff, 0x7f, 0x80, 0x08, 0x55];
@@ -54,7 +54,7 @@ impl Recipe {
             recipe(Kind::Drawn(Pattern::Noise), &[0]),
             recipe(Kind::Tiled(2), &[8, 0, 0, 8]),
             recipe(Kind::Decoded, &[0x35, 0, 0]),
-            recipe(Kind::Steered { calm: 0, storm: 1, least: 1 }, &[0]),
+            recipe(Kind::Steered { calm: 0, storm: 1, least: 2 }, &[0]),
             recipe(Kind::Steered { calm: 4000, storm: 200, least: 8 }, &[0]),
         ]
     }

@@ -4,8 +4,8 @@ module proof (input clk, input in_valid, input in_data, input out_ready);
     reg reset = 1;
     wire room, out_valid, out_data;
     fifo dut (
-        .clk, .io_reset(reset), .io_in_valid(in_valid), .io_in_data(in_data), .io_room(room),
-        .io_out_valid(out_valid), .io_out_data(out_data), .io_out_ready(out_ready)
+        .clk, .io_reset(reset), .io_sink_valid(in_valid), .io_sink_data(in_data), .io_sink_ready(room),
+        .io_source_valid(out_valid), .io_source_data(out_data), .io_source_ready(out_ready)
     );
 
     (* anyconst *) reg [4:0] followed;

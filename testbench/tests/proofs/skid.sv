@@ -3,8 +3,8 @@ module proof (input clk, input reset, input close, input in_valid, input [7:0] i
     wire in_ready, out_valid, spare_valid;
     wire [7:0] out_data, spare;
     skid dut (
-        .clk, .io_reset(reset), .io_close(close), .io_in_valid(in_valid), .io_in_data(in_data),
-        .io_in_ready(in_ready), .io_out_valid(out_valid), .io_out_data(out_data), .io_out_ready(out_ready),
+        .clk, .io_reset(reset), .io_close(close), .io_sink_valid(in_valid), .io_sink_data(in_data),
+        .io_sink_ready(in_ready), .io_source_valid(out_valid), .io_source_data(out_data), .io_source_ready(out_ready),
         .io_spare_valid_q(spare_valid), .io_spare_q(spare)
     );
 

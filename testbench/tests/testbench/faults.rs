@@ -24,30 +24,30 @@ fn plant(verilog: &str, signal: &str, faulty: &str) -> String {
 
 /// A core, the signal and its fault, and the stage that must be blamed.
 const FAULTS: &[(Preset, Role, &str, &str, &str)] = &[
-    (SkewSmall, Encoder, "context_window_rows_1_left", "8'h0", "context"),
-    (SkewSmall, Encoder, "core_history", "@ | {8{context_result_row_end}}", "context"),
-    (SkewSmall, Encoder, "memories_0_matches_1", "@ & 4'he", "estimator"),
-    (SkewSmall, Encoder, "memories_0_far", "memories_0_written", "estimator"),
-    (SkewSmall, Encoder, "filler_result_valid", "@ & ~&filler_counter[9:0]", "estimator"),
-    (SkewSmall, Encoder, "interval_limit", "16'h7fff", "interval"),
-    (SkewSmall, Encoder, "guard_reaches", "1'b0", "output"),
-    (SkewSmall, Encoder, "carry_had_fraction", "1'b0", "output"),
-    (SkewSmall, Encoder, "shell_sink_spare_valid", "1'b0", "output"),
-    (SkewSmall, Encoder, "shell_sink_valid", "@ & (m_axis_tready | ~shell_sink_valid)", "protocol"),
-    (SkewSmall, Decoder, "memories_0_written_valid", "1'b0", "estimator"),
-    (SkewSmall, Decoder, "assemble_partial", "@ & 8'hfb", "output"),
+    (SkewSmall, Encoder, "engine_contexts_window_rows_1_left", "8'h0", "context"),
+    (SkewSmall, Encoder, "engine_history", "@ | {8{engine_contexts_result_row_end}}", "context"),
+    (SkewSmall, Encoder, "engine_memories_0_matches_1", "@ & 4'he", "estimator"),
+    (SkewSmall, Encoder, "engine_memories_0_far", "engine_memories_0_written", "estimator"),
+    (SkewSmall, Encoder, "engine_filler_result_valid", "@ & ~&engine_filler_counter[9:0]", "estimator"),
+    (SkewSmall, Encoder, "engine_interval_limit", "16'h7fff", "interval"),
+    (SkewSmall, Encoder, "engine_guard_reaches", "1'b0", "output"),
+    (SkewSmall, Encoder, "engine_code_had_fraction", "1'b0", "output"),
+    (SkewSmall, Encoder, "outlet_spare_valid", "1'b0", "output"),
+    (SkewSmall, Encoder, "outlet_valid", "@ & (m_axis_tready | ~outlet_valid)", "protocol"),
+    (SkewSmall, Decoder, "engine_memories_0_written_valid", "1'b0", "estimator"),
+    (SkewSmall, Decoder, "engine_assemble_partial", "@ & 8'hfb", "output"),
     (
         SkewSmall,
         Decoder,
-        "context_window_waiting",
-        "@ | context_window_waiting & shell_session_run",
+        "engine_contexts_window_waiting",
+        "@ | engine_contexts_window_waiting & session_run",
         "protocol",
     ),
-    (Paper, Decoder, "core_bad", "shell_session_run", "output"),
-    (Paper, Encoder, "guard_holding", "guard_holding | queue_valid", "protocol"),
-    (Transition, Encoder, "rank_stages_9_state_term", "@ ^ 32'h1", "rank"),
-    (Transition, Encoder, "pack_final_keep", "16'hffff", "output"),
-    (Transition, Decoder, "core_mask", "32'hffff0000", "output"),
+    (Paper, Decoder, "engine_damaged", "session_run", "output"),
+    (Paper, Encoder, "engine_guard_holding", "engine_guard_holding | engine_queue_valid", "protocol"),
+    (Transition, Encoder, "engine_rank_stages_9_state_term", "@ ^ 32'h1", "rank"),
+    (Transition, Encoder, "engine_pack_final_keep", "16'hffff", "output"),
+    (Transition, Decoder, "engine_mask", "32'hffff0000", "output"),
 ];
 
 #[test]
@@ -90,7 +90,7 @@ fn a_failing_case_is_shrunk_saved_and_reported() {
             cores,
             role,
             Simulator::Icarus,
-            &plant(&cores.verilog(role)?, "interval_limit", "16'h7fff"),
+            &plant(&cores.verilog(role)?, "engine_interval_limit", "16'h7fff"),
             true,
         )
     };

@@ -7,7 +7,7 @@ use skewbit_model::patterns::Pattern;
 use skewbit_model::{Bitmap, Payload, Preset, compare, container};
 use skewbit_testbench::{Bench, Run, Simulator};
 
-use crate::cores;
+use crate::{cores, each_preset};
 
 /// A raw PBM with no comments.
 fn parse(pbm: &[u8]) -> Bitmap {
@@ -27,23 +27,27 @@ fn ccitt() -> Vec<Bitmap> {
     (1..=8).map(page).collect()
 }
 
-/// The least rate in pixels a clock on a megapixel of any kind.
-fn worst_rate(preset: Preset) -> f64 {
-    match preset {
-        Preset::Skew | Preset::SkewMax => 0.85,
-        Preset::Transition => 31.0,
-        Preset::Transition64 => 62.0,
-        _ => 0.98,
+/// A preset's bytes on the CCITT pages, each core's cycles on so many of them, and its least pixels a clock on a
+/// hard megapixel. At a pixel a clock, all eight pages are left to the benchmark.
+fn today(preset: Preset) -> (u64, usize, &'static [u64], f64) {
+    match preset.name() {
+        "skew" => (202_101, 8, &[5_572_946, 5_612_608], 0.85),
+        "skew-small" => (203_807, 1, &[4_106_786, 4_112_570], 0.98),
+        "skew-max" => (193_949, 8, &[7_873_927, 7_905_264], 0.85),
+        "paper" => (224_547, 1, &[4_105_759, 4_115_163], 0.98),
+        "transition" => (407_752, 8, &[1_026_904, 1_027_088], 31.0),
+        "transition-64" => (420_398, 8, &[513_944, 514_384], 62.0),
+        name => panic!("add the figures of {name}"),
     }
 }
 
 #[test]
 fn the_ccitt_pages_get_no_larger() {
     let pages: Vec<_> = ccitt().into_iter().map(Into::into).collect();
-    for (preset, most) in Preset::ALL.iter().zip([202_101, 203_807, 193_949, 224_547, 407_752, 420_398]) {
+    each_preset(|preset| {
         let bytes = compare::coder_bytes(&preset.coder(), container::Options::default(), &pages).unwrap();
-        assert!(bytes <= most, "{preset}: {bytes} bytes");
-    }
+        assert!(bytes <= today(preset).0, "{bytes} bytes");
+    });
 }
 
 #[test]
@@ -67,37 +71,26 @@ fn the_cores_get_no_slower() {
         Pattern::Noise.draw(1024, 1024, 1).unwrap(),
         Pattern::Transitions.draw(1024, 1024, 1).unwrap(),
     ];
-    let most_cycles = [
-        [5_572_946, 5_612_608],
-        [4_106_786, 4_112_570],
-        [7_873_927, 7_905_264],
-        [4_105_759, 4_115_163],
-        [1_026_904, 1_027_088],
-        [513_944, 514_384],
-    ];
-    for (&preset, most) in Preset::ALL.iter().zip(most_cycles) {
-        // At a pixel a clock, all eight pages are left to the benchmark.
-        let pages = &pages[..if matches!(preset, Preset::SkewSmall | Preset::Paper) { 1 } else { 8 }];
+    each_preset(|preset| {
+        let (cores, (_, count, most, worst_rate)) = (cores(preset), today(preset));
+        let pages = &pages[..count];
         // Its payload is full of stuffed carries.
         let coder = preset.coder();
         let chains = Payload { bytes: [0x35, 0, 0].repeat(1 << 20), table: coder.fit(&hard[1]) };
         let chains = coder.reads_past_payload().then(|| coder.decode(&chains, 1024, 1024).unwrap());
-        for (role, most) in Role::BOTH.into_iter().zip(most) {
-            let bench = Bench::new(&cores(preset), role, Simulator::Verilator).unwrap();
+        for (index, &role) in cores.design().roles().iter().enumerate() {
+            let bench = Bench::new(&cores, role, Simulator::Verilator).unwrap();
             let cycles = |image: &Bitmap| {
                 let outcome = bench.image(image, Run::default()).unwrap();
                 assert_eq!(outcome.failure, None, "{preset} {role}");
                 outcome.cycles
             };
             let total: u64 = pages.iter().map(cycles).sum();
-            assert!(total <= most, "{preset} {role}: {total} cycles");
+            assert!(total <= most[index], "{preset} {role}: {total} cycles");
             for (index, image) in hard.iter().chain(&chains).enumerate() {
                 let rate = image.pixels() as f64 / cycles(image) as f64;
-                assert!(
-                    rate >= worst_rate(preset),
-                    "{preset} {role}, hard image {index}: {rate} pixels a clock"
-                );
+                assert!(rate >= worst_rate, "{preset} {role}, hard image {index}: {rate} pixels a clock");
             }
         }
-    }
+    });
 }

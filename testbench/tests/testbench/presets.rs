@@ -8,10 +8,14 @@ use skewbit_testbench::vectors::corner_cases;
 use skewbit_testbench::worst::{self, Search};
 use skewbit_testbench::{Bench, Simulator};
 
-use crate::{cores, stalled};
+use crate::{cores, each_preset, stalled};
 
 fn corners(preset: Preset) -> Vec<Bitmap> {
     corner_cases(cores(preset).design()).unwrap().into_iter().map(|(_, image)| image).collect()
+}
+
+fn slow_to_clear(preset: Preset) -> bool {
+    cores(preset).design().gap_clocks() > 20_000
 }
 
 /// The corner cases back to back in Verilator, from random power-up values. Then two images in all three
@@ -19,8 +23,8 @@ fn corners(preset: Preset) -> Vec<Bitmap> {
 /// for an image that breaks a bound.
 fn check_verilog(preset: Preset) {
     let pair = [Pattern::Tiles.draw(150, 9, 1).unwrap(), Pattern::Noise.draw(33, 5, 2).unwrap()];
-    let few = &pair[..if preset == Preset::SkewMax { 1 } else { 2 }];
-    for role in Role::BOTH {
+    let few = &pair[..if slow_to_clear(preset) { 1 } else { 2 }];
+    for &role in cores(preset).design().roles() {
         let benches: Vec<_> = Simulator::ALL
             .iter()
             .map(|&simulator| Bench::new(&cores(preset), role, simulator).unwrap())
@@ -49,52 +53,42 @@ fn check_verilog(preset: Preset) {
         assert_eq!(found.broken, [""; 0]);
         // A pixel that a static table all but knows gives no code bit, and saves a clock.
         let saved = design.latency(role) as u64 - found.latency;
-        assert!(saved <= design.coder().is_static().into(), "{role}: latency {}", found.latency);
+        assert!(saved <= u64::from(design.coder().is_static()), "{role}: latency {}", found.latency);
         assert_ne!(benches[1].images(few, stalled(0.4, 8)).unwrap().fingerprint, outcomes[0].fingerprint);
     }
 }
 
-/// Verilator is slow to compile the transition cores' many gates, and Icarus to clear the skew cores' tables.
+/// Verilator is slow to compile the many gates of a wide core, and Icarus to run a pixel a clock.
 fn check_netlist(preset: Preset) {
-    let transition = matches!(preset, Preset::Transition | Preset::Transition64);
-    let simulator = if transition { Simulator::Icarus } else { Simulator::Verilator };
-    for role in Role::BOTH {
+    let simulator =
+        if cores(preset).design().payload_bits() >= 64 { Simulator::Icarus } else { Simulator::Verilator };
+    for &role in cores(preset).design().roles() {
         let netlist = skewbit_synth::netlist(&cores(preset), role).unwrap();
         let bench = Bench::of_verilog(&cores(preset), role, simulator, &netlist, false).unwrap();
         assert_eq!(bench.images(&corners(preset), stalled(0.2, 1)).unwrap().failure, None, "{role}");
     }
 }
 
-macro_rules! for_each_preset {
-    ($($module:ident $preset:ident)*) => {$(
-        mod $module {
-            #[test]
-            fn the_verilog_matches_the_model_and_the_circuit() {
-                super::check_verilog(super::Preset::$preset);
-            }
-
-            #[test]
-            fn the_synthesised_netlist_passes_the_vectors() {
-                super::check_netlist(super::Preset::$preset);
-            }
-        }
-    )*};
+#[test]
+fn the_verilog_matches_the_model_and_the_circuit() {
+    each_preset(check_verilog);
 }
 
-for_each_preset! { skew Skew skew_small SkewSmall skew_max SkewMax paper Paper transition Transition transition_64 Transition64 }
+#[test]
+fn the_synthesised_netlists_pass_the_vectors() {
+    each_preset(check_netlist);
+}
 
 #[test]
 fn the_circuits_pass_the_corner_cases_without_verilog() {
-    for preset in [Preset::Skew, Preset::SkewSmall, Preset::Paper, Preset::Transition] {
-        for role in Role::BOTH {
+    each_preset(|preset| {
+        let corners = &corners(preset)[..];
+        let corners = if slow_to_clear(preset) { &corners[corners.len() - 3..] } else { corners };
+        for &role in cores(preset).design().roles() {
             let bench = Bench::new(&cores(preset), role, Simulator::Native).unwrap();
-            assert_eq!(
-                bench.images(&corners(preset), stalled(0.3, 1)).unwrap().failure,
-                None,
-                "{preset} {role}"
-            );
+            assert_eq!(bench.images(corners, stalled(0.3, 1)).unwrap().failure, None, "{role}");
         }
-    }
+    });
 }
 
 #[test]

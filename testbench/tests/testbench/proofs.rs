@@ -2,28 +2,32 @@
 
 use std::fs;
 
-use rust_hdl::core::prelude::Block;
 use skewbit_hdl::U;
-use skewbit_hdl::blocks::*;
+use skewbit_hdl::describe::Circuit;
+use skewbit_hdl::skew::{CodeWriter, DecodingInterval, EncodingInterval, Stuffer};
+use skewbit_hdl::stream::{Fifo, Skid};
+use skewbit_hdl::transition::{Rank, Unrank};
 use skewbit_synth::tool::Tool;
 use skewbit_synth::verilog::{Direction, Port, emit};
 
 /// A block as a module. Each signal is given as `path:width`, or `path` for one bit, and becomes the port
 /// `io_path`. An output may be any inner signal.
-fn module(block: impl Block, name: &str, inputs: &str, outputs: &str) -> String {
+fn module(block: impl Circuit, name: &str, inputs: &str, outputs: &str) -> String {
     let ports = |list: &str, direction| -> Vec<_> {
         let port = |word: &str| {
             let (path, width) = word.split_once(':').unwrap_or((word, "1"));
             Port {
                 name: format!("io_{}", path.replace('.', "_")),
                 path: path.into(),
+                doc: "",
                 width: width.parse().unwrap(),
                 direction,
             }
         };
         list.split(' ').map(port).collect()
     };
-    let clock = Port { name: "clk".into(), path: "clock".into(), width: 1, direction: Direction::Input };
+    let clock =
+        Port { name: "clk".into(), path: "clock".into(), doc: "", width: 1, direction: Direction::Input };
     emit(
         &block,
         name,
@@ -105,14 +109,16 @@ fn encoding_interval() -> String {
 
 #[test]
 fn the_skid_buffer_keeps_every_beat() {
-    let (inputs, outputs) =
-        ("reset close in_valid in_data:8 out_ready", "in_ready out_valid out_data:8 spare_valid.q spare.q:8");
+    let (inputs, outputs) = (
+        "reset close sink_valid sink_data:8 source_ready",
+        "sink_ready source_valid source_data:8 spare_valid.q spare.q:8",
+    );
     Proof {
         blocks: module(Skid::<U<8>>::default(), "skid", inputs, outputs),
         properties: include_str!("../proofs/skid.sv"),
         method: ("prove", 3),
         reach: 6,
-        fault: ["core_spare", "io_in_data == 8'h5a", "8'h5b"],
+        fault: ["core_spare", "io_sink_data == 8'h5a", "8'h5b"],
         bits: 0,
     }
     .check();
@@ -120,9 +126,10 @@ fn the_skid_buffer_keeps_every_beat() {
 
 #[test]
 fn the_queue_keeps_every_word() {
-    let (inputs, outputs) = ("reset in_valid in_data out_ready", "room out_valid out_data");
+    let (inputs, outputs) =
+        ("reset sink_valid sink_data source_ready", "sink_ready source_valid source_data");
     Proof {
-        blocks: module(Fifo::<1>::new(1), "fifo", inputs, outputs),
+        blocks: module(Fifo::<U<1>, 1>::new(1), "fifo", inputs, outputs),
         properties: include_str!("../proofs/fifo.sv"),
         method: ("bmc", 16),
         reach: 12,
@@ -170,9 +177,9 @@ fn a_digit_brings_at_most_one_carry() {
 
 #[test]
 fn a_carry_never_passes_the_guard() {
-    let outputs = "byte:8 held.q:8 rest.q:8 rest_bits.q:4 digit:8 carry";
+    let outputs = "source_data.bytes:8 held.q:8 rest.q:8 rest_bits.q:4 digit:8 carry";
     Proof {
-        blocks: module(Stuffer::default(), "stuffer", "idle in_valid entry:19 out_ready", outputs),
+        blocks: module(Stuffer::default(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
         properties: include_str!("../proofs/guard.sv"),
         method: ("prove", 4),
         reach: 5,

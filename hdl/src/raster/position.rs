@@ -1,12 +1,21 @@
 //! Where a word lies in the image, and where a pixel lies in the word.
 
-use super::Size;
 use crate::kit::*;
+
+record! {
+    /// An image's size.
+    pub struct Size {
+        /// The width less one.
+        pub last_column: U<16>,
+        /// The rows. An encoder is not told them.
+        pub height: U<24>,
+    }
+}
 
 /// Counts the words of `N` pixels along the rows. The outputs describe the word that the next `step`
 /// passes, and all come from registers.
-#[derive(LogicBlock, Default)]
-pub struct Raster<const N: usize> {
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Position<const N: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub size: Input<Size>,
@@ -36,7 +45,7 @@ pub struct Raster<const N: usize> {
     swizzle: Swizzle<N>,
 }
 
-impl<const N: usize> Raster<N> {
+impl<const N: usize> Position<N> {
     pub fn new(max_width: usize) -> Self {
         Self {
             word_shift: Fixed::new(N.ilog2() as usize),
@@ -48,10 +57,9 @@ impl<const N: usize> Raster<N> {
     }
 }
 
-impl<const N: usize> Logic for Raster<N> {
-    #[hdl_gen]
+impl<const N: usize> Logic for Position<N> {
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, at, at_end, on_first, on_last, next_row, tail);
         self.column.next = self.at.q.val();
         self.row_end.next = self.at_end.q.val();
         self.first_row.next = self.on_first.q.val();
@@ -85,7 +93,7 @@ impl<const N: usize> Logic for Raster<N> {
 
 /// Wiring between a beat, whose bytes have their first pixel on top, and a word in plain order. Each form
 /// is its own inverse.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Swizzle<const N: usize> {
     pub pixels: Input<U<N>>,
     pub swizzled: Output<U<N>>,
@@ -117,7 +125,7 @@ impl<const N: usize> Swizzle<N> {
 }
 
 impl<const N: usize> Logic for Swizzle<N> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
         self.swizzled.next = self.pixels.val();
         for i in 0..self.masks.len() {

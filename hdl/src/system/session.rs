@@ -1,17 +1,17 @@
 //! The life of one image in a core.
 
-use super::Size;
 use crate::kit::*;
+use crate::raster::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Phase {
-    /// Tells the coder to clear its tables.
+    /// Tells the engine to clear its tables.
     Restart,
     Clear,
     /// Waits for an image's first beat.
     Wait,
     Check,
-    /// Lets the coder take in the size.
+    /// Lets the engine take in the size.
     Start,
     Run,
     /// Drops the input, then ends the output with a beat of its own.
@@ -20,8 +20,8 @@ enum Phase {
     Drain,
 }
 
-/// Reads and checks an image's size, and says when the coder may run and when input is taken or dropped.
-#[derive(LogicBlock, Default)]
+/// Reads and checks an image's size, and says when the engine may run and when input is taken or dropped.
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Session {
     pub clock: Input<Clock>,
     pub reset: Input,
@@ -69,9 +69,8 @@ impl Session {
 }
 
 impl Logic for Session {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, last_column, rows, closed, run, drop, refuse, failed);
         self.size.next.last_column = self.last_column.q.val();
         self.size.next.height = self.rows.q.val();
         self.restart.next = self.phase.q.val() == Phase::Restart;

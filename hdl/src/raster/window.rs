@@ -1,9 +1,8 @@
 //! The line buffers, and the rows around the word at hand.
 
-use skewbit_model::skew::Config;
-
+use super::{Position, Size, Swizzle};
 use crate::kit::*;
-use crate::stream::{Raster, Size, Swizzle};
+use crate::stream::Sink;
 
 record! {
     /// Where a word lies.
@@ -29,8 +28,20 @@ record! {
     }
 }
 
+record! {
+    /// A word that a decoder has finished.
+    pub struct Stored<const W: usize> {
+        /// There is such a word in this clock.
+        pub valid: bool,
+        /// The first pixel is in bit 0.
+        pub pixels: U<W>,
+        /// It is its row's last.
+        pub row_end: bool,
+    }
+}
+
 /// Three words of one row in a chain. The first pixel of a word is in bit 0.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 struct Row<const W: usize> {
     pub clock: Input<Clock>,
     pub moves: Input<Moves>,
@@ -49,9 +60,8 @@ struct Row<const W: usize> {
 }
 
 impl<const W: usize> Logic for Row<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, first, second, third, left, right);
         self.ahead.next = self.first.q.val();
         self.front.next = (((self.right.q.val().get_bits::<80>(0) << self.width.val())
             | self.third.q.val().get_bits::<80>(0))
@@ -84,22 +94,16 @@ impl<const W: usize> Logic for Row<W> {
 /// front. A word enters the middle only with its right neighbour behind it.
 ///
 /// Each line buffer is refilled from the one below it. The decoder fills the first with what it decodes.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Circuit, Default)]
 pub struct Window<const W: usize> {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub size: Input<Size>,
     /// The encoder's next word, in the order of a beat. The decoder always offers one.
-    pub in_valid: Input,
-    pub in_pixels: Input<U<W>>,
-    pub in_last: Input,
-    pub in_ready: Output,
-    /// `in_last` came in mid-row.
+    pub sink: Sink<U<W>>,
+    /// `sink_last` came in mid-row.
     pub misplaced: Output,
-    /// The decoder's finished words.
-    pub store: Input,
-    pub store_pixels: Input<U<W>>,
-    pub store_row_end: Input,
+    pub store: Input<Stored<W>>,
 
     /// The front word is done with, or there is none.
     pub advance: Input,
@@ -127,7 +131,7 @@ pub struct Window<const W: usize> {
     take: Wire,
     ends: Wire,
     row_stored: Wire,
-    raster: Raster<W>,
+    position: Position<W>,
     swizzle: Swizzle<W>,
     /// `lines[i]` feeds `rows[i + 1]`. Row 0 is the current row, which only the encoder knows.
     lines: Vec<Ram<W>>,
@@ -135,14 +139,14 @@ pub struct Window<const W: usize> {
 }
 
 impl<const W: usize> Window<W> {
-    pub fn new(config: &Config, max_width: usize, decodes: bool) -> Self {
-        let (lines, words) = (config.line_buffers() as usize, max_width.div_ceil(W));
+    pub fn new(lines: usize, max_width: usize, decodes: bool) -> Self {
+        let words = max_width.div_ceil(W);
         Self {
             aheads: (0..=lines).map(|_| Output::default()).collect(),
             fronts: (0..=lines).map(|_| Output::default()).collect(),
             decodes: Fixed::new(decodes),
             column_mask: Fixed::new(U::ones(address_bits(words))),
-            raster: Raster::new(max_width),
+            position: Position::new(max_width),
             swizzle: Swizzle::first_low(),
             lines: (0..lines).map(|_| Ram::new(words)).collect(),
             rows: (0..=lines).map(|_| Row { width: Fixed::new(W), ..Row::default() }).collect(),
@@ -152,40 +156,37 @@ impl<const W: usize> Window<W> {
 }
 
 impl<const W: usize> Logic for Window<W> {
-    #[hdl_gen]
+    #[logic]
     fn update(&mut self) {
-        dff_setup!(self, clock, narrow, waiting, finished, mid_row, pixels, fetched, ahead, middle);
-        dff_setup!(self, clock, at_row_start, fresh, store_column);
-        clock!(self, clock, raster);
         self.misplaced.next = self.mid_row.q.val();
         self.ahead_place.next = self.ahead.q.val();
         self.middle_place.next = self.middle.q.val();
 
-        self.in_ready.next = self.advance.val() && !self.waiting.q.val();
-        self.take.next = self.in_ready.val() && self.in_valid.val();
-        self.raster.idle.next = self.idle.val();
-        self.raster.size.next = self.size.val();
-        self.raster.step.next = self.take.val();
-        self.narrow.d.next = !(self.raster.last_word.val() >> 4).any();
-        self.mid_row.d.next = self.take.val() && self.in_last.val() && !self.raster.row_end.val();
-        self.ends.next = self.in_last.val()
-            || (self.decodes.val() && self.raster.row_end.val() && self.raster.last_row.val());
+        self.sink.ready.next = self.advance.val() && !self.waiting.q.val();
+        self.take.next = self.sink.ready.val() && self.sink.valid.val();
+        self.position.idle.next = self.idle.val();
+        self.position.size.next = self.size.val();
+        self.position.step.next = self.take.val();
+        self.narrow.d.next = !(self.position.last_word.val() >> 4).any();
+        self.mid_row.d.next = self.take.val() && self.sink.last.val() && !self.position.row_end.val();
+        self.ends.next = self.sink.last.val()
+            || (self.decodes.val() && self.position.row_end.val() && self.position.last_row.val());
         self.row_stored.next = self.fresh.q.val() && self.ahead.q.val().row_end;
         if self.decodes.val() {
-            self.row_stored.next = self.store.val() && self.store_row_end.val();
+            self.row_stored.next = self.store.val().valid && self.store.val().row_end;
         }
         if self.row_stored.val() && self.narrow.q.val() && !self.finished.q.val() {
             self.waiting.d.next = false;
         }
         if self.take.val() {
-            self.at_row_start.d.next = self.raster.row_end.val();
+            self.at_row_start.d.next = self.position.row_end.val();
             self.finished.d.next = self.ends.val();
-            self.waiting.d.next = self.ends.val() || (self.raster.row_end.val() && self.narrow.q.val());
+            self.waiting.d.next = self.ends.val() || (self.position.row_end.val() && self.narrow.q.val());
         }
 
-        self.swizzle.pixels.next = self.in_pixels.val();
-        if self.raster.row_end.val() {
-            self.swizzle.pixels.next = self.in_pixels.val() & self.raster.tail_mask.val();
+        self.swizzle.pixels.next = self.sink.data.val();
+        if self.position.row_end.val() {
+            self.swizzle.pixels.next = self.sink.data.val() & self.position.tail_mask.val();
         }
         self.moves.next.to_ahead = self.advance.val() && self.fetched.q.val().valid;
         self.moves.next.to_middle = self.advance.val();
@@ -195,11 +196,11 @@ impl<const W: usize> Logic for Window<W> {
         if self.advance.val() {
             self.pixels.d.next = self.swizzle.swizzled.val();
             self.fetched.d.next.valid = self.take.val();
-            self.fetched.d.next.first_row = self.raster.first_row.val();
+            self.fetched.d.next.first_row = self.position.first_row.val();
             self.fetched.d.next.row_start = self.at_row_start.q.val();
-            self.fetched.d.next.row_end = self.raster.row_end.val();
+            self.fetched.d.next.row_end = self.position.row_end.val();
             self.fetched.d.next.last = self.ends.val();
-            self.fetched.d.next.column = self.raster.column.val();
+            self.fetched.d.next.column = self.position.column.val();
             self.middle.d.next = self.ahead.q.val();
             self.middle.d.next.valid =
                 self.ahead.q.val().valid && (self.fetched.q.val().valid || self.ahead.q.val().row_end);
@@ -210,14 +211,13 @@ impl<const W: usize> Logic for Window<W> {
             }
         }
         self.fresh.d.next = self.moves.val().to_ahead;
-        if self.idle.val() || (self.store.val() && self.store_row_end.val()) {
+        if self.idle.val() || (self.store.val().valid && self.store.val().row_end) {
             self.store_column.d.next = 0.into();
-        } else if self.store.val() {
+        } else if self.store.val().valid {
             self.store_column.d.next = (self.store_column.q.val() + 1) & self.column_mask.val();
         }
 
         for i in 0..self.rows.len() {
-            self.rows[i].clock.next = self.clock.val();
             self.rows[i].moves.next = self.moves.val();
             self.aheads[i].next = self.rows[i].ahead.val();
             self.fronts[i].next = self.rows[i].front.val();
@@ -225,18 +225,17 @@ impl<const W: usize> Logic for Window<W> {
         self.rows[0].fetched.next = self.pixels.q.val();
         self.rows[0].white.next = false;
         for i in 0..self.lines.len() {
-            self.lines[i].clock.next = self.clock.val();
             self.lines[i].read.next = self.advance.val();
-            self.lines[i].read_address.next = self.raster.column.val();
+            self.lines[i].read_address.next = self.position.column.val();
             self.lines[i].write.next = self.fresh.q.val();
             self.lines[i].write_address.next = self.ahead.q.val().column;
             self.lines[i].write_data.next = self.rows[i].ahead.val();
             self.rows[i + 1].fetched.next = self.lines[i].read_data.val();
             self.rows[i + 1].white.next = self.fetched.q.val().first_row;
             if i == 0 && self.decodes.val() {
-                self.lines[i].write.next = self.store.val();
+                self.lines[i].write.next = self.store.val().valid;
                 self.lines[i].write_address.next = self.store_column.q.val();
-                self.lines[i].write_data.next = self.store_pixels.val();
+                self.lines[i].write_data.next = self.store.val().pixels;
             }
         }
 

@@ -1,0 +1,70 @@
+//! What a coder says of its own cores. Everything else reads this, and knows no coder by name.
+
+use skewbit_model::Coder;
+use skewbit_model::patterns::Random;
+use skewbit_model::trace::Step;
+
+use crate::{Bounds, Core, Design, Role};
+
+/// The coders that have cores. Any other is software only.
+pub fn of(coder: &Coder) -> Option<&dyn Family> {
+    match coder {
+        Coder::Skew(config) => Some(config),
+        Coder::Transition(config) => Some(config),
+        _ => None,
+    }
+}
+
+/// A coder's configuration, as the hardware sees it.
+pub trait Family {
+    /// Why the cores cannot take this configuration.
+    fn obstacle(&self) -> Option<&'static str>;
+    /// The cores that there are.
+    fn roles(&self) -> &'static [Role];
+    /// The widths of a pixel beat and of a payload beat.
+    fn beat_bits(&self) -> (usize, usize);
+    /// The clocks in which an engine clears its tables.
+    fn clear_clocks(&self) -> usize;
+    /// The clocks from a one-pixel image's input beat to its last output beat, at the core's ports.
+    fn latency(&self, role: Role) -> usize;
+    /// One of `roles`, as its engine inside the design's wrappers.
+    fn build(&self, design: &Design, role: Role) -> Core;
+    /// Adds the limits on clocks and bytes. `fixed` is the clocks that every image costs.
+    fn bounds(&self, role: Role, fixed: f64, bounds: &mut Bounds);
+    fn checks(&self, role: Role) -> Checks;
+    /// Another configuration of this family that the cores take, for the regression. Consecutive numbers go
+    /// through its kinds.
+    fn variant(&self, number: u64, random: &mut Random) -> skewbit_model::Result<Coder>;
+}
+
+/// A joint at which a core shows the values that the model's trace has.
+pub struct Stage {
+    /// What a mismatch is blamed on.
+    pub name: &'static str,
+    /// The probe that is high for each step of the trace, in order.
+    pub strobe: &'static str,
+    /// Each probe, and its column of the trace.
+    pub probes: &'static [(&'static str, &'static str)],
+}
+
+/// Is told the bins that a step falls into, by their places in `Checks::step_bins`.
+pub type Hit<'a> = &'a mut dyn FnMut(usize);
+
+/// How the testbench looks inside a core, and what it must have seen there to call a regression complete.
+pub struct Checks {
+    /// From the first to the last.
+    pub stages: &'static [Stage],
+    /// Probes that mark an event, each with its coverage bin.
+    pub events: &'static [(&'static str, &'static str)],
+    /// The bins for steps of the trace.
+    pub step_bins: Vec<String>,
+    /// Sorts a step, given the image's step before it.
+    pub sort: fn(Option<&Step>, &Step, Hit),
+}
+
+/// The events that every core has: two of the shell's, and `coder_stall`, which each engine has.
+pub const STALLS: [(&str, &str); 3] = [
+    ("front_stall", "stall in the first stage"),
+    ("coder_stall", "stall in the coding stage"),
+    ("back_stall", "stall in the last stage"),
+];

@@ -1,0 +1,61 @@
+//! Data that is wider than a machine word.
+
+use super::*;
+
+/// `WORDS` times 128 bits. It has no arithmetic: a block moves it, slices it, and sets it bit by bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wide<const WORDS: usize>([u128; WORDS]);
+
+impl<const WORDS: usize> Wide<WORDS> {
+    /// `M` bits from `place` up, with zeros above the top.
+    pub fn get_bits<const M: usize>(self, place: usize) -> U<M> {
+        let (word, low) =
+            (|index: usize| self.0.get(place / 128 + index).copied().unwrap_or(0), place as u32 % 128);
+        U::new(word(0) >> low | word(1).unbounded_shl(128 - low))
+    }
+
+    /// A copy with one bit changed.
+    pub fn replace_bit(mut self, place: usize, bit: bool) -> Self {
+        self.0[place / 128] = U::<128>::new(self.0[place / 128]).replace_bit(place % 128, bit).get();
+        self
+    }
+}
+
+impl<const WORDS: usize> From<usize> for Wide<WORDS> {
+    fn from(value: usize) -> Self {
+        Self::load(&mut [value as u128].iter())
+    }
+}
+
+impl<const WORDS: usize> Default for Wide<WORDS> {
+    fn default() -> Self {
+        0.into()
+    }
+}
+
+impl<const WORDS: usize> Value for Wide<WORDS> {
+    fn load(words: &mut Loading) -> Self {
+        Self(std::array::from_fn(|_| words.next().copied().unwrap_or(0)))
+    }
+
+    fn store(self, words: &mut Vec<u128>) {
+        words.extend(self.0);
+    }
+}
+
+impl<const WORDS: usize> Synth for Wide<WORDS> {
+    const BITS: usize = 128 * WORDS;
+
+    fn descriptor() -> TypeDescriptor {
+        TypeDescriptor { name: format!("Wide<{WORDS}>"), kind: TypeKind::Bits(Self::BITS) }
+    }
+
+    fn vcd(self) -> VCDValue {
+        VCDValue::Composite(self.0.iter().map(|&word| Box::new(U::<128>::new(word).vcd())).collect())
+    }
+
+    /// Only a register's initial value is asked for, since no constant is this wide.
+    fn verilog(self) -> VerilogLiteral {
+        0.into()
+    }
+}

@@ -1,0 +1,9 @@
+//! Where a word lies in an image, and the rows above it: for every coder that looks upward.
+
+mod line;
+mod position;
+mod window;
+
+pub use line::Line;
+pub use position::{Position, Size, Swizzle};
+pub use window::{Moves, Place, Stored, Window};

@@ -1,0 +1,79 @@
+//! A core's ports, probes and invariants, as the core describes them, each with its slot in a sample.
+
+use skewbit_hdl::describe::Kind;
+use skewbit_hdl::{Design, Direction, Role};
+
+use crate::sample::{Sample, Signal};
+use crate::{Error, Result};
+
+/// Where a wire is in the core.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// From this word of the simulated core's inputs or outputs.
+    Port(Direction, usize),
+    /// At this path.
+    Probe(String),
+    /// At this path, with what it promises.
+    Invariant(String, &'static str),
+}
+
+#[derive(Clone, Debug)]
+pub struct Wire {
+    /// As in a waveform.
+    pub name: String,
+    pub width: usize,
+    pub slot: usize,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub role: Role,
+    /// The ports but for the clock, then the probes and invariants in the order that the core shows them.
+    pub wires: Vec<Wire>,
+}
+
+impl Layout {
+    /// Without `inner`, it has the ports alone.
+    pub fn new(design: &Design, role: Role, inner: bool) -> Result<Self> {
+        design.check_role(role)?;
+        let core = design.build(role);
+        let ports = core
+            .ports()
+            .iter()
+            .map(|port| (port.name.clone(), port.width, Place::Port(port.direction, port.word)));
+        let description = core.circuit().describe();
+        let watched =
+            description.watched().into_iter().filter(|_| inner).map(|(path, field)| match &field.kind {
+                Kind::Probe(kind) => (format!("probe_{}", field.name), kind.width(), Place::Probe(path)),
+                _ => (path.replace('.', "_"), 1, Place::Invariant(path, field.doc)),
+            });
+        let wire = |(index, (name, width, place)): (usize, (String, usize, Place))| {
+            let known = Signal::ALL.iter().position(|signal| signal.name() == name);
+            Wire { name, width, slot: known.unwrap_or(Signal::ALL.len() + index), place }
+        };
+        Ok(Self { role, wires: ports.chain(watched).enumerate().map(wire).collect() })
+    }
+
+    pub fn sample(&self) -> Sample {
+        Sample::new(Signal::ALL.len() + self.wires.len())
+    }
+
+    /// Whether it has more than the ports.
+    pub fn is_inner(&self) -> bool {
+        self.wires.iter().any(|wire| !matches!(wire.place, Place::Port(..)))
+    }
+
+    /// The slot of a probe.
+    pub fn probe(&self, name: &str) -> Result<usize> {
+        let found = self.wires.iter().find(|wire| wire.name.strip_prefix("probe_") == Some(name));
+        found
+            .map(|wire| wire.slot)
+            .ok_or_else(|| Error::Input(format!("the {} has no probe `{name}`", self.role)))
+    }
+
+    /// The width of a port; 0 if the core lacks it.
+    pub fn width(&self, signal: Signal) -> usize {
+        self.wires.iter().find(|wire| wire.slot == signal as usize).map_or(0, |wire| wire.width)
+    }
+}
