@@ -40,39 +40,45 @@ impl From<skewbit_model::Error> for Cause {
 
 /// A failure. Its message names the file, if the call was given a name, and then the cause.
 #[derive(Debug)]
-pub struct Error {
+pub struct Error(Box<Details>);
+
+/// These are boxed to keep a result small, since the readers pass one for every byte or pixel.
+#[derive(Debug)]
+struct Details {
     file: Option<PathBuf>,
     /// The page at fault, counted from 1. The first is not named, since most files have no other.
     page: usize,
-    cause: Box<Cause>,
+    cause: Cause,
 }
 
 impl Error {
     /// What went wrong, for a program to act on.
     pub fn cause(&self) -> &Cause {
-        &self.cause
+        &self.0.cause
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
-        Self { file: Some(path.into()), ..self }
+        Self(Box::new(Details { file: Some(path.into()), ..*self.0 }))
     }
 }
 
 /// Notes the page on which a result failed.
 pub fn on_page<T>(page: usize, result: Result<T>) -> Result<T> {
-    result.map_err(|error| Error { page, ..error })
+    result.map_err(|error| Error(Box::new(Details { page, ..*error.0 })))
 }
 
 impl<C: Into<Cause>> From<C> for Error {
+    #[cold]
     fn from(cause: C) -> Self {
-        Self { file: None, page: 1, cause: Box::new(cause.into()) }
+        Self(Box::new(Details { file: None, page: 1, cause: cause.into() }))
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.file.iter().try_for_each(|file| write!(f, "{}: ", file.display()))?;
-        if self.page > 1 { write!(f, "page {}: {}", self.page, self.cause) } else { self.cause.fmt(f) }
+        let Details { file, page, cause } = &*self.0;
+        file.iter().try_for_each(|file| write!(f, "{}: ", file.display()))?;
+        if *page > 1 { write!(f, "page {page}: {cause}") } else { cause.fmt(f) }
     }
 }
 
