@@ -144,7 +144,7 @@ fn the_interval_follows_the_model() {
     (interval.idle.next, interval.valid.next) = (false, true);
     let mut observe = |step| {
         let Step::Decision { prediction, interval: mantissa, bit, .. } = step else { panic!("{step:?}") };
-        (interval.skew.next, interval.lps.next) =
+        (interval.skew_less_one.next, interval.lps.next) =
             (U::new((prediction.skew.get() - 1).into()), bit != prediction.mps);
         tick!(interval);
         assert_eq!(interval.mantissa.val().get(), mantissa.into());

@@ -6,10 +6,10 @@ use super::DecodingInterval;
 use super::assemble::Assemble;
 use super::context::Contexts;
 use super::estimator::Estimator;
-use super::feed::Feed;
 use super::issue::Issue;
 use super::lookahead::Lookahead;
 use super::table::{Filler, memories};
+use super::unguard::Unguard;
 use crate::kit::*;
 use crate::raster::Swizzle;
 use crate::system::EnginePorts;
@@ -34,7 +34,7 @@ pub struct Decoder<const W: usize> {
     memories: Vec<Lookahead>,
     estimator: Estimator,
     interval: DecodingInterval,
-    feed: Feed,
+    unguard: Unguard,
     assemble: Assemble<W>,
     swizzle: Swizzle<W>,
     /// A decision's context is complete.
@@ -87,12 +87,12 @@ impl<const W: usize> Logic for Decoder<W> {
 
         self.holds_last.next = self.assemble.valid.val() && self.assemble.last.val() && !self.settled.q.val();
         self.word_moves.next = self.source.ready.val() && !self.holds_last.val();
-        self.advance.next = self.source.ready.val() && self.feed.valid.val() && !self.interval.owed.val();
+        self.advance.next = self.source.ready.val() && self.unguard.valid.val() && !self.interval.owed.val();
         self.decide.next = self.advance.val() && self.issue.decoding.val().valid;
-        self.settled.d.next = self.feed.settled.val();
+        self.settled.d.next = self.unguard.settled.val();
         self.damaged.d.next = !self.idle.val()
             && (self.damaged.q.val()
-                || self.feed.overrun.val()
+                || self.unguard.overrun.val()
                 || (self.interval.outside.val() && !self.interval.owed.val()));
 
         self.contexts.idle.next = self.idle.val();
@@ -127,18 +127,18 @@ impl<const W: usize> Logic for Decoder<W> {
         }
 
         self.interval.idle.next = self.idle.val();
-        self.interval.skew.next = self.estimator.skew.val();
+        self.interval.skew_less_one.next = self.estimator.skew_less_one.val();
         self.interval.decide.next = self.decide.val();
-        self.interval.bits.next = self.feed.bits.val();
-        self.interval.bits_valid.next = self.feed.valid.val();
-        self.interval.carry_first.next = self.feed.carry_first.val();
-        self.interval.carry_within.next = self.feed.carry_within.val();
-        self.feed.idle.next = self.idle.val();
-        connect!(self.sink, self.feed.sink);
-        self.feed.owed.next = self.interval.owed.val();
-        self.feed.length.next = self.interval.length.val();
-        self.feed.takes_length.next = self.interval.takes_length.val();
-        self.feed.takes_one.next = self.interval.takes_one.val();
+        self.interval.bits.next = self.unguard.bits.val();
+        self.interval.bits_valid.next = self.unguard.valid.val();
+        self.interval.carry_first.next = self.unguard.carry_first.val();
+        self.interval.carry_within.next = self.unguard.carry_within.val();
+        self.unguard.idle.next = self.idle.val();
+        connect!(self.sink, self.unguard.sink);
+        self.unguard.owed.next = self.interval.owed.val();
+        self.unguard.length.next = self.interval.length.val();
+        self.unguard.takes_length.next = self.interval.takes_length.val();
+        self.unguard.takes_one.next = self.interval.takes_one.val();
 
         self.assemble.idle.next = self.idle.val();
         self.assemble.advance.next = self.word_moves.val();
@@ -154,16 +154,16 @@ impl<const W: usize> Logic for Decoder<W> {
         self.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
         self.forward_far.next =
             self.decide.val() && self.memories[0].forwards_far.val() && !self.memories[0].forwards_near.val();
-        self.carry.next = (self.interval.takes_one.val() && self.feed.carry_first.val())
+        self.carry.next = (self.interval.takes_one.val() && self.unguard.carry_first.val())
             || (self.interval.takes_length.val()
-                && (self.feed.carry_first.val() || self.feed.carry_within.val()));
-        self.stuffing.next = self.feed.unstuffs.val();
-        self.coder_stall.next = self.issue.decoding.val().valid && !self.feed.valid.val();
+                && (self.unguard.carry_first.val() || self.unguard.carry_within.val()));
+        self.stuffing.next = self.unguard.unstuffs.val();
+        self.coder_stall.next = self.issue.decoding.val().valid && !self.unguard.valid.val();
         self.context_valid.next = self.decide.val();
         self.context.next = self.memories[0].context.val();
         self.estimator_valid.next = self.decide.val();
         self.mps.next = self.estimator.mps.val();
-        self.skew.next = self.estimator.skew.val() + 1;
+        self.skew.next = self.estimator.skew_less_one.val() + 1;
         self.interval_valid.next = self.decide.val();
         self.mantissa.next = self.interval.mantissa.val();
     }

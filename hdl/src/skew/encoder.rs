@@ -2,13 +2,13 @@
 
 use skewbit_model::skew::Config;
 
-use super::carry::Entry;
+use super::code::Entry;
 use super::context::Contexts;
 use super::estimator::Estimator;
 use super::history::{Complete, History};
 use super::memory::Memory;
 use super::table::{Filler, memories};
-use super::{CodeWriter, EncodingInterval, Stuffer};
+use super::{CodeWriter, EncodingInterval, Guard};
 use crate::kit::*;
 use crate::stream::Fifo;
 use crate::system::EnginePorts;
@@ -42,7 +42,7 @@ pub struct Encoder<const W: usize> {
     interval: EncodingInterval,
     code: CodeWriter,
     queue: Fifo<Entry, 18>,
-    guard: Stuffer,
+    guard: Guard,
     /// A decision's context is complete.
     context_valid: Probe,
     context: Probe<U<16>>,
@@ -145,7 +145,7 @@ impl<const W: usize> Logic for Encoder<W> {
 
         self.interval.idle.next = self.idle.val();
         self.interval.valid.next = self.waiting[3].q.val().valid;
-        self.interval.skew.next = self.estimator.skew.val();
+        self.interval.skew_less_one.next = self.estimator.skew_less_one.val();
         self.interval.lps.next = self.lps.val();
         self.interval.last.next = self.waiting[3].q.val().last;
         self.code.idle.next = self.idle.val();
@@ -165,7 +165,7 @@ impl<const W: usize> Logic for Encoder<W> {
         self.context.next = self.complete.context.val();
         self.estimator_valid.next = self.waiting[3].q.val().valid;
         self.mps.next = self.estimator.mps.val();
-        self.skew.next = self.estimator.skew.val() + 1;
+        self.skew.next = self.estimator.skew_less_one.val() + 1;
         self.interval_valid.next = self.interval.dividing.val();
         self.mantissa.next = self.interval.mantissa.val();
     }

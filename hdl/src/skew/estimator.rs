@@ -52,7 +52,7 @@ pub struct Estimator {
     pub parent: Input<U<13>>,
     pub mps: Output,
     /// Q less one.
-    pub skew: Output<U<4>>,
+    pub skew_less_one: Output<U<4>>,
     /// The context's next state after an MPS and after an LPS, then likewise the parent's.
     pub afters: [Output<U<13>>; 4],
 
@@ -103,7 +103,7 @@ impl Logic for Estimator {
             self.state.next = self.parent.val();
         }
         self.mps.next = self.state.val().get_bit(12);
-        self.skew.next = self.state.val().get_bits::<4>(4);
+        self.skew_less_one.next = self.state.val().get_bits::<4>(4);
         self.level.next = self.state.val().get_bits::<8>(0).get_bits::<9>(0);
         self.rises.address.next = self.state.val().get_bits::<4>(8);
         self.falls.address.next = self.state.val().get_bits::<4>(8);

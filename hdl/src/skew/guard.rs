@@ -1,6 +1,6 @@
 //! The guard register, which turns digits into bytes that no later carry can change.
 
-use super::carry::Entry;
+use super::code::Entry;
 use crate::kit::*;
 use crate::stream::{Beat, Sink, Source};
 
@@ -10,7 +10,7 @@ use crate::stream::{Beat, Sink, Source};
 /// ones it holds a stuffed bit and seven bits, so one more bit is left over. When eight are left over, a step
 /// takes those and no digit.
 #[derive(LogicBlock, Circuit, Default)]
-pub struct Stuffer {
+pub struct Guard {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub sink: Sink<Entry>,
@@ -50,7 +50,7 @@ pub struct Stuffer {
     step: Wire,
 }
 
-impl Logic for Stuffer {
+impl Logic for Guard {
     #[logic]
     fn update(&mut self) {
         self.catches_up.next = self.rest_bits.q.val().get_bit(3);

@@ -22,9 +22,9 @@ fn limits() -> Lookup<4, 16> {
 #[derive(LogicBlock, Circuit, Default)]
 struct Divide {
     /// The mantissa less one.
-    size: Input<U<16>>,
+    mantissa_less_one: Input<U<16>>,
     /// Q less one, and its entry of `limits`.
-    skew: Input<U<4>>,
+    skew_less_one: Input<U<4>>,
     limit: Input<U<16>>,
     normal: Output,
     top: Output<U<17>>,
@@ -32,19 +32,20 @@ struct Divide {
     above: Output<U<17>>,
     mps_top: Output<U<17>>,
     /// `size` after an MPS.
-    mps_size: Output<U<16>>,
+    next_mantissa_less_one: Output<U<16>>,
 }
 
 impl Logic for Divide {
     #[logic]
     fn update(&mut self) {
-        self.normal.next = self.size.val() > self.limit.val();
-        self.top.next = (self.size.val().get_bits::<17>(0) << 1) | true;
-        self.above.next = (self.size.val() >> self.skew.val()).get_bits::<17>(0) | self.normal.val();
+        self.normal.next = self.mantissa_less_one.val() > self.limit.val();
+        self.top.next = (self.mantissa_less_one.val().get_bits::<17>(0) << 1) | true;
+        self.above.next =
+            (self.mantissa_less_one.val() >> self.skew_less_one.val()).get_bits::<17>(0) | self.normal.val();
         self.mps_top.next = self.top.val() + !self.above.val();
-        self.mps_size.next = self.mps_top.val().get_bits::<16>(0);
+        self.next_mantissa_less_one.next = self.mps_top.val().get_bits::<16>(0);
         if self.normal.val() {
-            self.mps_size.next = self.mps_top.val().get_bits::<16>(1);
+            self.next_mantissa_less_one.next = self.mps_top.val().get_bits::<16>(1);
         }
     }
 }
@@ -54,7 +55,7 @@ record! {
     pub struct Move {
         pub adds: bool,
         /// One less than what is added, or 0 if nothing is.
-        pub add: U<17>,
+        pub add_less_one: U<17>,
         pub shift: U<4>,
         /// It is no decision but the end: it adds just under A, to see whether C + A passes 1.
         pub flush: bool,
@@ -68,7 +69,7 @@ pub struct EncodingInterval {
     pub idle: Input,
     pub valid: Input,
     /// Q less one: 0 to 14.
-    pub skew: Input<U<4>>,
+    pub skew_less_one: Input<U<4>>,
     pub lps: Input,
     pub last: Input,
     /// All zero in a clock without a decision.
@@ -81,9 +82,9 @@ pub struct EncodingInterval {
     takes_lps: Reg,
     ending: Reg,
     flushing: Reg,
-    held_skew: Reg<U<4>>,
+    held_skew_less_one: Reg<U<4>>,
     limit: Reg<U<16>>,
-    size: Reg<U<16>>,
+    mantissa_less_one: Reg<U<16>>,
     result: Reg<Move>,
     limits: Lookup<4, 16>,
     divide: Divide,
@@ -102,44 +103,44 @@ impl Logic for EncodingInterval {
     fn update(&mut self) {
         self.step.next = self.result.q.val();
         self.dividing.next = self.takes_mps.q.val() || self.takes_lps.q.val();
-        self.mantissa.next = self.size.q.val() + 1;
+        self.mantissa.next = self.mantissa_less_one.q.val() + 1;
         self.takes_mps.d.next = self.valid.val() && !self.lps.val();
         self.takes_lps.d.next = self.valid.val() && self.lps.val();
         self.ending.d.next = self.valid.val() && self.last.val();
         self.flushing.d.next = self.ending.q.val();
-        self.held_skew.d.next = self.skew.val();
+        self.held_skew_less_one.d.next = self.skew_less_one.val();
         if self.ending.q.val() {
-            self.held_skew.d.next = 15.into();
+            self.held_skew_less_one.d.next = 15.into();
         }
 
         // The flush may round either way, so any limit will do for it.
-        self.limits.address.next = self.skew.val();
+        self.limits.address.next = self.skew_less_one.val();
         self.limit.d.next = self.limits.value.val();
 
-        self.divide.size.next = self.size.q.val();
+        self.divide.mantissa_less_one.next = self.mantissa_less_one.q.val();
         self.divide.limit.next = self.limit.q.val();
-        self.divide.skew.next = self.held_skew.q.val();
+        self.divide.skew_less_one.next = self.held_skew_less_one.q.val();
         self.result.d.next.adds = self.takes_lps.q.val() || self.flushing.q.val();
         self.result.d.next.flush = self.flushing.q.val();
-        self.result.d.next.add = 0.into();
+        self.result.d.next.add_less_one = 0.into();
         self.result.d.next.shift = 0.into();
         if self.takes_lps.q.val() || self.flushing.q.val() {
-            self.result.d.next.add = self.divide.mps_top.val();
+            self.result.d.next.add_less_one = self.divide.mps_top.val();
         }
         if self.takes_lps.q.val() {
-            self.result.d.next.shift = self.held_skew.q.val() + 1;
+            self.result.d.next.shift = self.held_skew_less_one.q.val() + 1;
         } else if self.takes_mps.q.val() {
             self.result.d.next.shift = (!self.divide.normal.val()).into();
         }
         if self.takes_mps.q.val() {
-            self.size.d.next = self.divide.mps_size.val();
+            self.mantissa_less_one.d.next = self.divide.next_mantissa_less_one.val();
         }
 
         if self.idle.val() {
             self.takes_mps.d.next = false;
             self.takes_lps.d.next = false;
             self.ending.d.next = false;
-            self.size.d.next = 0xfffe.into();
+            self.mantissa_less_one.d.next = 0xfffe.into();
         }
     }
 }
@@ -153,7 +154,7 @@ pub struct DecodingInterval {
     pub clock: Input<Clock>,
     pub idle: Input,
     /// Q less one: 0 to 14.
-    pub skew: Input<U<4>>,
+    pub skew_less_one: Input<U<4>>,
     pub lps: Output,
     /// Makes the decision. Only while nothing is `owed` and `bits` are there.
     pub decide: Input,
@@ -161,7 +162,7 @@ pub struct DecodingInterval {
     /// The next payload bits, the first on top.
     pub bits: Input<U<7>>,
     pub bits_valid: Input,
-    /// These pair with `Feed`'s.
+    /// These pair with `Unguard`'s.
     pub carry_first: Input,
     pub carry_within: Input,
     /// The bits that an LPS or a payment takes, and whether one is made.
@@ -173,7 +174,7 @@ pub struct DecodingInterval {
     /// The code lies outside the interval.
     pub outside: Output,
 
-    size: Reg<U<16>>,
+    mantissa_less_one: Reg<U<16>>,
     /// The code register before its last shift, which is made at the start of the next clock, off the loop.
     unshifted: Reg<U<18>>,
     entering: Reg<U<7>>,
@@ -205,11 +206,11 @@ impl DecodingInterval {
 impl Logic for DecodingInterval {
     #[logic]
     fn update(&mut self) {
-        self.mantissa.next = self.size.q.val() + 1;
+        self.mantissa.next = self.mantissa_less_one.q.val() + 1;
         self.owed.next = self.in_debt.q.val();
-        self.limits.address.next = self.skew.val();
-        self.divide.size.next = self.size.q.val();
-        self.divide.skew.next = self.skew.val();
+        self.limits.address.next = self.skew_less_one.val();
+        self.divide.mantissa_less_one.next = self.mantissa_less_one.q.val();
+        self.divide.skew_less_one.next = self.skew_less_one.val();
         self.divide.limit.next = self.limits.value.val();
         self.code.next = (((self.unshifted.q.val().get_bits::<25>(0) << 7)
             | self.entering.q.val().get_bits::<25>(0))
@@ -220,11 +221,11 @@ impl Logic for DecodingInterval {
         // The decision does not wait for `normal`. Where the MPS's part loses its last bit, it reaches 2^16,
         // so a code that high is rounded up to an odd number instead.
         self.beyond.next = ((self.gap.val().get_bits::<20>(0) << 1) | true)
-            + (((self.size.q.val() >> self.skew.val()).get_bits::<20>(0) << 1)
+            + (((self.mantissa_less_one.q.val() >> self.skew_less_one.val()).get_bits::<20>(0) << 1)
                 | (self.code.val().get_bit(16) && !self.code.val().get_bit(0)));
         self.lps.next = !self.beyond.val().get_bit(19);
 
-        self.wanted.next = self.skew.val().get_bits::<5>(0);
+        self.wanted.next = self.skew_less_one.val().get_bits::<5>(0);
         if self.in_debt.q.val() {
             self.wanted.next = self.debt.q.val();
         }
@@ -246,7 +247,7 @@ impl Logic for DecodingInterval {
         if self.decide.val() && self.lps.val() {
             self.unshifted.d.next = self.excess.val().get_bits::<18>(1);
         } else if self.decide.val() {
-            self.size.d.next = self.divide.mps_size.val();
+            self.mantissa_less_one.d.next = self.divide.next_mantissa_less_one.val();
         }
         if self.pays.val() || !self.in_debt.q.val() {
             // Seven bits are paid and one is taken off, from at most 17.
@@ -264,7 +265,7 @@ impl Logic for DecodingInterval {
         }
 
         if self.idle.val() {
-            self.size.d.next = 0xfffe.into();
+            self.mantissa_less_one.d.next = 0xfffe.into();
             self.unshifted.d.next = 0.into();
             self.shift.d.next = 0.into();
             self.debt.d.next = 16.into();

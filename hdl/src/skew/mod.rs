@@ -5,13 +5,12 @@
 //! The encoder's other stages then never stall; the decoder's all stall together.
 
 mod assemble;
-mod carry;
+mod code;
 mod context;
 mod decoder;
 mod encoder;
 mod estimator;
 mod family;
-mod feed;
 mod guard;
 mod history;
 mod interval;
@@ -20,12 +19,13 @@ mod lookahead;
 mod memory;
 mod skip;
 mod table;
+mod unguard;
 
-pub use carry::CodeWriter;
+pub use code::CodeWriter;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use family::random_table;
-pub use guard::Stuffer;
+pub use guard::Guard;
 pub use interval::{DecodingInterval, EncodingInterval};
 
 use crate::kit::*;

@@ -1,20 +1,20 @@
 //! From a word to S and NUM, a bit to a stage.
 //!
 //! The paper's sum has terms of both signs. The same rank is the count of smaller words in the group: for
-//! each 1 bit, the C(place, later) words that have a 0 there, where `later` is the transitions that would
-//! then be left for the bits after it. `later` changes only at a rising edge, by two.
+//! each 1 bit, the C(place, to_come) words that have a 0 there, where `to_come` is the transitions that would
+//! then be left for the bits after it. `to_come` changes only at a rising edge, by two.
 
 use skewbit_model::transition::Words;
 
 use super::{Choice, Ranked};
 use crate::kit::*;
 
-/// C(place, later), with just the entries and bits that this place can need.
+/// C(place, to_come), with just the entries and bits that this place can need.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Binomial<const N: usize> {
     /// -1 is all ones.
-    pub later: Input<U<7>>,
-    /// Whether `later` is in the table. If not, the coefficient is 0 and `value` means nothing.
+    pub to_come: Input<U<7>>,
+    /// Whether `to_come` is in the table. If not, the coefficient is 0 and `value` means nothing.
     pub inside: Output,
     pub value: Output<U<N>>,
     address_bits: Fixed<U<3>>,
@@ -33,7 +33,7 @@ impl<const N: usize> Binomial<N> {
         Self {
             address_bits: Fixed::new(bits),
             mask: Fixed::new(widest(place)),
-            table: Lookup::partial(bits, |later| Words::binomial(place as u32, later as u32).into()),
+            table: Lookup::partial(bits, |to_come| Words::binomial(place as u32, to_come as u32).into()),
             ..Self::default()
         }
     }
@@ -42,8 +42,8 @@ impl<const N: usize> Binomial<N> {
 impl<const N: usize> Logic for Binomial<N> {
     #[logic]
     fn update(&mut self) {
-        self.table.address.next = self.later.val();
-        self.inside.next = !(self.later.val() >> self.address_bits.val()).any();
+        self.table.address.next = self.to_come.val();
+        self.inside.next = !(self.to_come.val() >> self.address_bits.val()).any();
         self.value.next = self.table.value.val() & self.mask.val();
     }
 }
@@ -56,7 +56,7 @@ record! {
         pub last: bool,
         pub raw: bool,
         pub word: U<N>,
-        pub later: U<7>,
+        pub to_come: U<7>,
         pub term: U<N>,
         pub sum: U<N>,
     }
@@ -81,9 +81,9 @@ impl<const N: usize> Logic for Stage<N> {
         self.state.d.next = self.before.val();
         self.state.d.next.valid = self.before.val().valid && !self.idle.val();
         if self.before.val().word.get_bits::<2>(self.place.val().index() + 1) == 1 {
-            self.state.d.next.later = self.before.val().later + 2;
+            self.state.d.next.to_come = self.before.val().to_come + 2;
         }
-        self.binomial.later.next = self.before.val().later;
+        self.binomial.to_come.next = self.before.val().to_come;
         self.state.d.next.term = 0.into();
         if self.binomial.inside.val() && self.before.val().word.get_bit(self.place.val().index()) {
             self.state.d.next.term = self.binomial.value.val();
@@ -130,11 +130,11 @@ impl<const N: usize> Logic for Rank<N> {
         self.passing.next.word = self.choice.val().word;
         self.passing.next.term = 0.into();
         self.passing.next.sum = 0.into();
-        self.passing.next.later = 0.into();
+        self.passing.next.to_come = 0.into();
         if self.choice.val().word.get_bits::<2>(0) == 1 {
-            self.passing.next.later = 1.into();
+            self.passing.next.to_come = 1.into();
         } else if self.choice.val().word.get_bit(0) {
-            self.passing.next.later = 127.into();
+            self.passing.next.to_come = 127.into();
         }
         for i in 0..N {
             self.stages[i].idle.next = self.idle.val();
@@ -144,7 +144,7 @@ impl<const N: usize> Logic for Rank<N> {
         self.result.d.next.valid = self.passing.val().valid && !self.idle.val();
         self.result.d.next.last = self.passing.val().last;
         self.result.d.next.raw = self.passing.val().raw;
-        self.result.d.next.transitions = self.passing.val().later;
+        self.result.d.next.transitions = self.passing.val().to_come;
         self.result.d.next.rank = (self.passing.val().sum + self.passing.val().term) & self.rank_mask.val();
     }
 }

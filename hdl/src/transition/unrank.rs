@@ -14,7 +14,7 @@ record! {
         pub raw: bool,
         /// The bits found so far, the latest in bit 0.
         pub word: U<N>,
-        pub later: U<7>,
+        pub to_come: U<7>,
         pub rank: U<N>,
     }
 }
@@ -43,7 +43,7 @@ impl<const N: usize> Logic for Stage<N> {
     #[logic]
     fn update(&mut self) {
         self.after.next = self.state.q.val();
-        self.binomial.later.next = self.before.val().later;
+        self.binomial.to_come.next = self.before.val().to_come;
         self.looked_up.d.next = self.before.val();
         self.term.d.next = self.binomial.value.val();
         self.inside.d.next = self.binomial.inside.val();
@@ -59,7 +59,7 @@ impl<const N: usize> Logic for Stage<N> {
             self.state.d.next.rank = self.rest.val() & self.rank_mask.val();
         }
         if self.one.val() && !self.looked_up.q.val().word.get_bit(0) {
-            self.state.d.next.later = self.looked_up.q.val().later - 2;
+            self.state.d.next.to_come = self.looked_up.q.val().to_come - 2;
         }
     }
 }
@@ -121,7 +121,7 @@ impl<const N: usize> Logic for Unrank<N> {
         self.passing.next.last = self.ranked.val().last;
         self.passing.next.raw = self.ranked.val().raw;
         self.passing.next.word = 0.into();
-        self.passing.next.later = self.ranked.val().transitions;
+        self.passing.next.to_come = self.ranked.val().transitions;
         self.passing.next.rank = self.ranked.val().rank & self.rank_mask.val();
         for i in 0..N {
             self.stages[i].idle.next = self.idle.val();

@@ -4,7 +4,7 @@ use std::fs;
 
 use skewbit_hdl::U;
 use skewbit_hdl::describe::Circuit;
-use skewbit_hdl::skew::{CodeWriter, DecodingInterval, EncodingInterval, Stuffer};
+use skewbit_hdl::skew::{CodeWriter, DecodingInterval, EncodingInterval, Guard};
 use skewbit_hdl::stream::{Fifo, Skid};
 use skewbit_hdl::transition::{Rank, Unrank};
 use skewbit_synth::tool::Tool;
@@ -179,7 +179,7 @@ fn a_digit_brings_at_most_one_carry() {
 fn a_carry_never_passes_the_guard() {
     let outputs = "source_data.bytes:8 held.q:8 rest.q:8 rest_bits.q:4 digit:8 carry";
     Proof {
-        blocks: module(Stuffer::default(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
+        blocks: module(Guard::default(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
         properties: include_str!("../proofs/guard.sv"),
         method: ("prove", 4),
         reach: 5,

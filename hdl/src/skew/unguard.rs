@@ -20,7 +20,7 @@ record! {
 /// A stuffed carry counts when the bit after it is taken. Any bits before it in the same shift are ones, so
 /// the carry clears them and lands on the code register's last bit. So no stuffed bit costs a clock.
 #[derive(LogicBlock, Circuit, Default)]
-pub struct Feed {
+pub struct Unguard {
     pub clock: Input<Clock>,
     pub idle: Input,
     pub sink: Sink<Beat<U<8>>>,
@@ -65,7 +65,7 @@ pub struct Feed {
     leading: Wire<Unit>,
 }
 
-impl Logic for Feed {
+impl Logic for Unguard {
     #[logic]
     fn update(&mut self) {
         self.passed.next = self.position.q.val().get_bit(3);

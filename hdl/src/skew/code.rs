@@ -8,7 +8,7 @@ record! {
     /// A move, lined up with the register.
     struct Aligned {
         /// With `adds`, one more than this is added.
-        pub add: U<24>,
+        pub add_less_one: U<24>,
         pub adds: bool,
         /// Digits that leave the register after the addition.
         pub digits: U<2>,
@@ -76,11 +76,11 @@ impl Logic for CodeWriter {
 
         self.total.next = self.whole_bits.q.val().get_bits::<5>(0) + self.step.val().shift.get_bits::<5>(0);
         self.whole_bits.d.next = self.total.val().get_bits::<3>(0);
-        self.filled.next = self.step.val().add.get_bits::<31>(0) << 7;
+        self.filled.next = self.step.val().add_less_one.get_bits::<31>(0) << 7;
         if self.step.val().adds {
             self.filled.next = self.filled.val() | 0x7f;
         }
-        self.aligned.d.next.add = self.filled.val().get_bits::<24>(self.whole_bits.q.val().index());
+        self.aligned.d.next.add_less_one = self.filled.val().get_bits::<24>(self.whole_bits.q.val().index());
         self.aligned.d.next.adds = self.step.val().adds;
         self.aligned.d.next.digits = self.total.val().get_bits::<2>(3);
         self.aligned.d.next.flush = self.step.val().flush;
@@ -92,7 +92,7 @@ impl Logic for CodeWriter {
             self.code.next = self.sum.q.val().get_bits::<16>(0).get_bits::<25>(0) << 8;
         }
         self.wide_sum.next = (((self.code.val().get_bits::<27>(0) << 1) | true)
-            + ((self.aligned.q.val().add.get_bits::<27>(0) << 1) | self.aligned.q.val().adds))
+            + ((self.aligned.q.val().add_less_one.get_bits::<27>(0) << 1) | self.aligned.q.val().adds))
             .get_bits::<26>(1);
         self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
         self.leaving.d.next = self.aligned.q.val().digits;
