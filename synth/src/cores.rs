@@ -55,15 +55,15 @@ impl Cores {
     pub fn module(&self, role: Role, name: &str) -> Result<Module> {
         self.design.check_role(role).map_err(|missing| Error::Circuit(missing.to_string()))?;
         let core = self.design.build(role);
-        verilog::emit(core.circuit(), name, &ports(&core))
+        verilog::emit(&core.circuit().describe(), name, &ports(&core))
     }
 
     /// One core as a self-contained Verilog-2005 file.
     pub fn verilog(&self, role: Role) -> Result<String> {
-        let module = self.module(role, &self.top(role))?.text;
+        let module = self.module(role, &self.top(role))?;
         let (before, after) =
             include_str!("../templates/core.v").split_once("@MODULES@").expect("it has one");
-        Ok([&header::header(self, role, &module), before, &module, after].concat())
+        Ok([&header::header(self, role, &module), before, &module.text, after].concat())
     }
 
     /// The options with which any `skewbit` command gets this design. A coder that is no preset is taken

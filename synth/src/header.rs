@@ -1,26 +1,22 @@
 //! The comment at the top of a core's file.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use skewbit_hdl::Role;
 
 use crate::Cores;
-use crate::verilog::Direction;
+use crate::verilog::{Direction, Module};
 
-/// Each memory of a module, as "count x words x bits".
-fn memories(module: &str) -> String {
-    let shape = |inner: &str| {
-        let name = inner.split_whitespace().next()?;
-        let line = inner.lines().find(|line| line.contains("] memory [0:"))?;
-        let mut numbers =
-            line.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u32>().ok());
-        let (bits, words) = (numbers.next()? + 1, numbers.next_back()? + 1);
-        Some(format!("{} of {words} x {bits} bits", module.matches(&format!("    {name} u_")).count()))
-    };
-    module.split("\nmodule ").filter_map(shape).collect::<Vec<_>>().join(", ")
+/// The memories of each shape, as "count of words x bits".
+fn memories(module: &Module) -> String {
+    let mut counts = BTreeMap::<_, usize>::new();
+    module.memories.iter().for_each(|shape| *counts.entry(shape).or_default() += 1);
+    let shapes = counts.iter().map(|((words, bits), count)| format!("{count} of {words} x {bits} bits"));
+    shapes.collect::<Vec<_>>().join(", ")
 }
 
-pub fn header(cores: &Cores, role: Role, module: &str) -> String {
+pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
     let design = cores.design();
     // No line starts with the user's name, since `verilator` or `synopsys` there would make it a pragma.
     let mut text = format!(
@@ -35,14 +31,18 @@ pub fn header(cores: &Cores, role: Role, module: &str) -> String {
     // Tables and a bank's name stay in the configuration file: they are long, and not ours to vouch for.
     let settings = design.coder().to_toml();
     for line in settings.lines().take_while(|line| !line.is_empty() && !line.starts_with("start")) {
-        let _ = writeln!(text, "  {line}");
+        // A long template takes several lines.
+        let pieces: Vec<_> = line.split_inclusive("], ").collect();
+        for (index, some) in pieces.chunks(10).enumerate() {
+            let _ = writeln!(text, "  {}{}", if index > 0 { "    " } else { "" }, some.concat());
+        }
     }
     let _ = writeln!(
         text,
         "  rows of up to {} pixels\n\nPorts (AXI4-Stream, one packet an image)",
         design.max_width()
     );
-    for port in cores.ports(role).iter().filter(|port| port.direction != Direction::Probe) {
+    for port in cores.ports(role) {
         let direction = if port.direction == Direction::Input { "in" } else { "out" };
         let _ = writeln!(text, "  {direction:<3} {:>3}  {:<14} {}", port.width, port.name, port.doc);
     }

@@ -28,6 +28,9 @@ struct Cell {
 #[derive(Deserialize)]
 struct Wire {
     bits: Vec<Value>,
+    /// The number of its lowest bit.
+    #[serde(default)]
+    offset: usize,
 }
 
 impl Cell {
@@ -39,8 +42,9 @@ impl Cell {
 impl Module {
     /// The bit that nextpnr calls `name` or `name[index]`.
     fn bit(&self, net: &str) -> Option<&Value> {
-        let (name, index) = net.strip_suffix(']').and_then(|net| net.rsplit_once('[')).unwrap_or((net, "0"));
-        self.netnames.get(name)?.bits.get(index.parse::<usize>().ok()?)
+        let (name, index) = net.strip_suffix(']').and_then(|net| net.rsplit_once('[')).unzip();
+        let wire = self.netnames.get(name.unwrap_or(net))?;
+        wire.bits.get(index.map_or(Some(0), |index| index.parse::<usize>().ok()?.checked_sub(wire.offset))?)
     }
 
     /// The output of the flip-flop in this cell of nextpnr's, which may be named after the LUT before it.
@@ -58,7 +62,7 @@ impl Module {
 
 impl Netlist {
     /// The design's signals along a path of nets that ends in the cell `end`. `paths` has the design's
-    /// path for each name in the Verilog.
+    /// path for hierarchical names in the Verilog.
     pub fn trace(
         &self,
         top: &str,
@@ -66,17 +70,14 @@ impl Netlist {
         paths: &BTreeMap<String, String>,
     ) -> Vec<String> {
         let Some(module) = self.modules.get(top) else { return Vec::new() };
-        // A name with a dot is inside one of our memories or tables.
-        let ours = |name: &str| paths.get(name.trim_start_matches("core.").split('.').next()?);
+        let ours = |name: &str| paths.get(name.trim_start_matches("core."));
         let signal = |bit: &Value| {
             let aliases = module.netnames.iter().filter(|(_, wire)| wire.bits.contains(bit));
-            let exact = aliases.filter(|(name, _)| !name.contains(char::is_uppercase));
-            exact
-                .filter_map(|(name, _)| ours(name))
-                .filter(|path| path.rsplit('.').next() != Some("t"))
-                .min_by_key(|path| path.len())
+            aliases.filter_map(|(name, _)| ours(name)).min_by_key(|path| path.len())
         };
-        let last = module.register(end).and_then(signal).or_else(|| ours(end));
+        // The cells of a memory are named after it.
+        let memory = || ours(&end[..end.find(".memory.")? + ".memory".len()]);
+        let last = module.register(end).and_then(signal).or_else(memory);
         let mut signals: Vec<_> =
             nets.into_iter().filter_map(|net| signal(module.bit(net)?)).chain(last).cloned().collect();
         signals.dedup();

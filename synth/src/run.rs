@@ -99,8 +99,7 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
     let folder = options.keep.as_ref().map_or(scratch.path().into(), |keep| keep.join(role.to_string()));
     fs::create_dir_all(&folder)?;
 
-    let mut ports = cores.ports(role);
-    ports.retain(|port| port.direction != Direction::Probe);
+    let ports = cores.ports(role);
     let needs_harness = device
         .as_ref()
         .is_some_and(|device| ports.iter().map(|port| port.width).sum::<usize>() > device.pins);

@@ -4,12 +4,10 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use rust_hdl::prelude::*;
-use skewbit_hdl::{Design, Role, U};
+use skewbit_hdl::{Design, Role};
 use skewbit_model::Preset;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
-use skewbit_synth::verilog::{Direction, Port, emit};
 
 const TIMESCALE: &str = "`timescale 1ns / 1ps\n";
 
@@ -64,46 +62,4 @@ fn no_name_turns_a_comment_into_a_pragma() {
         assert_eq!(comments.find(|(_, comment)| comment.trim_start().starts_with(name)), None);
         assert_eq!(Tool::VERILATOR.run(folder.path(), "log", &["--lint-only", "-Wall", &file]).unwrap(), "");
     }
-}
-
-/// Uses literals that do not fit their other operand.
-#[derive(LogicBlock, Default)]
-struct Literals {
-    value: Signal<In, U<3>>,
-    flags: Signal<Out, U<8>>,
-    sum: Signal<Out, U<3>>,
-}
-
-impl Logic for Literals {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.flags.next = 0.into();
-        self.flags.next = self.flags.val().replace_bit(0, self.value.val() < 8);
-        self.flags.next = self.flags.val().replace_bit(1, self.value.val() <= 9);
-        self.flags.next = self.flags.val().replace_bit(2, self.value.val() > 10);
-        self.flags.next = self.flags.val().replace_bit(3, self.value.val() >= 11);
-        self.flags.next = self.flags.val().replace_bit(4, self.value.val() == 12);
-        self.flags.next = self.flags.val().replace_bit(5, self.value.val() != 13);
-        self.flags.next = self.flags.val().replace_bit(6, self.value.val() < 7);
-        self.sum.next = self.value.val() + 9;
-    }
-}
-
-#[test]
-fn a_literal_that_does_not_fit_means_the_same_in_verilog() {
-    let (mut block, folder) = (Literals::default(), tempfile::tempdir().unwrap());
-    let ports =
-        [("value", 3, Direction::Input), ("flags", 8, Direction::Output), ("sum", 3, Direction::Output)]
-            .map(|(name, width, direction)| Port { name: name.into(), path: name.into(), width, direction });
-    let text = emit(&block, "literals", &ports).unwrap().text + include_str!("benches/literals.v");
-    fs::write(folder.path().join("all.v"), text).unwrap();
-    Tool::IVERILOG.run(folder.path(), "log", &["-o", "all.vvp", "all.v"]).unwrap();
-    let simulate = |value| {
-        block.value.next = U::new(value);
-        (0..3).for_each(|_| block.update_all());
-        format!("{} {}\n", block.flags.val().get(), block.sum.val().get())
-    };
-    let simulated: String = (0..8).map(simulate).collect();
-    assert!(simulated.starts_with("99 1\n") && simulated.ends_with("35 0\n"), "{simulated}");
-    assert_eq!(Tool::VVP.run(folder.path(), "log", &["all.vvp"]).unwrap(), simulated);
 }

@@ -1,22 +1,34 @@
-//! Verilog from a rust-hdl design.
+//! Verilog from the description of a rust-hdl design.
 //!
-//! rust-hdl's own writer leaves widths to Verilog's rules, which differ from its simulator's, and gives
-//! every register an initial value. This one takes the same syntax trees and writes one flat module in
-//! which every expression has its exact width, nothing has an initial value, and what a configuration
-//! does not use is gone. Only memories and tables are inner modules.
+//! rust-hdl's own writer leaves widths to Verilog's rules, which differ from its simulator's, and gives every
+//! register an initial value. This one writes a module for each block, with the source's comments, branches and
+//! names. Every expression has its exact width, and what a configuration does not use is gone.
+//!
+//! The design (`design`, `steps`, `expr`) is read (`elaborate`, `lower`), cut down (`fold`, `narrow`), fitted to
+//! Verilog (`arrange`) and written (`file`, `module`, `code`, `storage`, `text`).
 
-mod graph;
-mod netlist;
-mod print;
-mod resolve;
-mod translate;
+mod arrange;
+mod code;
+mod design;
+mod elaborate;
+mod expr;
+mod file;
+mod fold;
+mod lower;
+mod module;
+mod narrow;
+mod steps;
+mod storage;
+mod text;
 
 use std::collections::BTreeMap;
 
-use skewbit_hdl::describe::{Circuit, Kind};
+use skewbit_hdl::describe::Description;
 
 use crate::{Error, Result};
-use netlist::{Net, Netlist};
+use design::{Block, Design, Net, Role, Storage};
+use expr::{Expr, Node};
+use steps::{Place, Step};
 
 /// What a [`Port`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,62 +37,135 @@ pub enum Direction {
     Input,
     /// An output of the module.
     Output,
-    /// No port, but an inner wire with a fixed name.
-    Probe,
 }
 
 /// A signal of the top block under its Verilog name.
 #[derive(Clone, Debug)]
 pub struct Port {
-    /// In Verilog.
+    /// In Verilog. The clock is `clk`.
     pub name: String,
-    /// In rust-hdl, with a dot before a record's field.
+    /// In the design, with a dot before a record's member. An output may be any signal of the top block.
     pub path: String,
-    /// Its comment.
-    pub doc: &'static str,
     /// The low bits of the signal that are kept.
     pub width: usize,
     /// Its kind.
     pub direction: Direction,
+    /// What stands beside it.
+    pub doc: &'static str,
+}
+
+/// A wire that a testbench reads: a probe, or an invariant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Watched {
+    /// In the design, such as `shell.sink.holds_two`.
+    pub path: String,
+    /// In Verilog, from below the top, such as `u_shell.u_sink.invariant_holds_two`.
+    pub name: String,
+    /// Its bits.
+    pub width: usize,
+    /// Its comment, which for an invariant is its statement.
+    pub doc: String,
 }
 
 /// A top module with its inner modules.
 pub struct Module {
-    /// Verilog-2005.
+    /// Verilog-2005, but for the assertions under `ifdef FORMAL`.
     pub text: String,
-    /// For each name in the module, its path in the design.
+    /// The design's path for the hierarchical name of each memory, and of each signal that is no mere copy.
     pub paths: BTreeMap<String, String>,
-    /// For the path of each probe and invariant that is left, its Verilog name below the top module.
-    pub watched: Vec<(String, String)>,
+    /// Every probe, in the order of the blocks.
+    pub probes: Vec<Watched>,
+    /// Every invariant. These wires exist only under `ifdef FORMAL`.
+    pub invariants: Vec<Watched>,
+    /// The words and the bits of each RAM and ROM.
+    pub memories: Vec<(usize, usize)>,
+    /// How many wires have no counterpart in the source. One in a shared module counts for each instance.
+    pub made_up_wires: usize,
+}
+
+/// Gives the top block these ports in place of its own.
+fn connect(design: &mut Design, ports: &[Port]) -> design::Result<()> {
+    let (own, place) = (design.blocks[0].nets[1..].to_vec(), Place::default());
+    for &index in &own {
+        let net = &mut design.nets[index];
+        if net.role == Role::Input {
+            net.steps = vec![Step::Set(place, Expr::constant(0, net.width))];
+        }
+        if matches!(net.role, Role::Input | Role::Output) {
+            net.role = Role::MadeUp;
+        }
+    }
+    for Port { name, path, width, direction, doc } in ports {
+        let docs = [String::new(), doc.to_string()];
+        if name == "clk" {
+            (design.nets[0].pinned, design.nets[0].docs) = (true, docs);
+            continue;
+        }
+        let inner = own.iter().find(|&&net| design.nets[net].name == *path);
+        let inner = *inner.ok_or_else(|| format!("`{path}` is no signal"))?;
+        let role = if *direction == Direction::Input { Role::Input } else { Role::Output };
+        let port =
+            design.add(Net { name: name.clone(), docs, role, width: *width, pinned: true, ..Net::default() });
+        let (to, from) = if role == Role::Input { (inner, port) } else { (port, inner) };
+        // An output is assigned where the source assigns it.
+        let place = design.nets[from].steps.last().map_or(place, Step::place);
+        design.nets[to].steps = vec![Step::Set(place, design.whole(from).slice(0, design.nets[to].width))];
+    }
+    Ok(())
+}
+
+fn build(top: &Description, ports: &[Port]) -> design::Result<Design> {
+    let mut design = Design { paragraphs: vec![String::new()], ..Design::default() };
+    elaborate::elaborate(&mut design, top, Block::default())?;
+    connect(&mut design, ports)?;
+    let order = design.order()?;
+    fold::fold(&mut design, &order);
+    narrow::narrow(&mut design, &order);
+    arrange::hoist(&mut design);
+    narrow::sweep(&mut design)?;
+    arrange::group(&mut design);
+    Ok(design)
 }
 
 /// Writes a design. An input of the top block that is not in `ports` is tied to zero.
-pub fn emit(top: &dyn Circuit, name: &str, ports: &[Port]) -> Result<Module> {
-    let (top, mut ports, mut watched) = (top.describe(), ports.to_vec(), Vec::new());
-    for (path, field) in top.watched() {
-        let (name, width) = match &field.kind {
-            Kind::Probe(of) => (format!("probe_{}", field.name), of.width()),
-            _ => (format!("probe_{}", path.replace('.', "_")), 1),
+pub fn emit(top: &Description, name: &str, ports: &[Port]) -> Result<Module> {
+    let design = build(top, ports).map_err(Error::Circuit)?;
+    let (text, names) = file::write(&design, name);
+    let below_top = |block: usize, name: &str| {
+        design.blocks[block].path.iter().map(|instance| format!("u_{instance}.")).collect::<String>() + name
+    };
+    let (paths, probes, invariants, memories, made_up_wires) = Default::default();
+    let mut module = Module { text, paths, probes, invariants, memories, made_up_wires };
+    for (&index, name) in &names {
+        let net = &design.nets[index];
+        let (path, name) = (design.path(index), below_top(net.block, name));
+        match net.role {
+            Role::Probe => {
+                module.probes.push(Watched { path, name, width: net.width, doc: net.docs[1].clone() })
+            }
+            Role::Invariant => {
+                module.invariants.push(Watched { path, name, width: 1, doc: net.docs[1].clone() })
+            }
+            Role::MadeUp => module.made_up_wires += 1,
+            _ if net.only_value().is_some_and(is_wiring) => {}
+            _ => drop(module.paths.insert(name, path)),
+        }
+    }
+    for (index, block) in design.blocks.iter().enumerate() {
+        let words = match &block.storage {
+            Some(Storage::Ram(words)) => *words,
+            Some(Storage::Rom(words)) => words.len(),
+            _ => continue,
         };
-        watched.push((path.clone(), name.clone()));
-        ports.push(Port { name, path, doc: field.doc, width, direction: Direction::Probe });
-    }
-    let (ports, mut netlist) = (&ports, Netlist::of(&top).map_err(Error::Circuit)?);
-    for index in 0..netlist.nets.len() {
-        let Net { path, width, kind, block, .. } = &netlist.nets[index];
-        if *block != 0 || *kind != rust_hdl::core::atom::AtomKind::InputParameter {
-            continue;
-        }
-        let (full, kept) =
-            (*width, ports.iter().find(|port| port.path == *path).map_or(0, |port| port.width));
-        if kept < full {
-            netlist.nets.push(Net { path: String::new(), width: kept, kind: *kind, block: 0, driver: None });
-            let pin = netlist.read(netlist.nets.len() - 1);
-            netlist.nets[index].driver = Some(netlist.graph.slice(pin, 0, full));
+        if let bits @ 1.. = storage::word_bits(&design, index).len() {
+            module.memories.push((words, bits));
+            module.paths.insert(below_top(index, "memory"), block.path.join("."));
         }
     }
-    resolve::Resolver::new(&mut netlist)
-        .and_then(|resolver| print::module(resolver, name, ports))
-        .map(|module| Module { watched, ..module })
-        .map_err(Error::Circuit)
+    Ok(module)
+}
+
+fn is_wiring(value: &Expr) -> bool {
+    matches!(*value.node, Node::Const(..) | Node::Net(..) | Node::Concat(_))
+        && value.operands().into_iter().all(is_wiring)
 }

@@ -36,10 +36,10 @@ impl Compiled {
                     connections += &format!(",\n        .{name}({name}{range})");
                     format!("{name}{range}")
                 }
-                // An invariant that always holds is not in the Verilog.
                 Place::Probe(path) | Place::Invariant(path, _) => {
-                    let inner = module.watched.iter().find(|(known, _)| known == path);
-                    inner.map_or(format!("{width}'b1"), |(_, name)| format!("core.{name}"))
+                    let inner =
+                        module.probes.iter().chain(&module.invariants).find(|wire| wire.path == *path);
+                    format!("core.{}", inner.expect("the writer keeps every probe and invariant").name)
                 }
             });
             fields.extend((width % 8 != 0).then(|| format!("{}'b0", 8 - width % 8)));
@@ -68,12 +68,13 @@ impl Compiled {
         write("driver.v", &fill(include_str!("../../harness/driver.v")))?;
         let (tool, arguments) = if simulator == Simulator::Icarus {
             write("icarus.v", &fill(include_str!("../../harness/icarus.v")))?;
-            (Tool::IVERILOG, "-g2005 -o run.vvp -s icarus icarus.v driver.v core.v")
+            // The monitor judges the invariants' wires, so their assertions are left out.
+            (Tool::IVERILOG, "-g2012 -gno-assertions -DFORMAL -o run.vvp -s icarus icarus.v driver.v core.v")
         } else {
             write("verilator.cpp", include_str!("../../harness/verilator.cpp"))?;
             // Lint has a test of its own. The run-time library takes longer to optimise than to run.
             let arguments = "--cc --exe --build -O3 -Wno-fatal -Wno-lint --x-initial unique --top-module driver -o run \
-                             -MAKEFLAGS OPT_FAST=-O1 -MAKEFLAGS OPT_GLOBAL=-O0 driver.v core.v verilator.cpp";
+                             -DFORMAL -MAKEFLAGS OPT_FAST=-O1 -MAKEFLAGS OPT_GLOBAL=-O0 driver.v core.v verilator.cpp";
             (Tool::VERILATOR, arguments)
         };
         tool.run(folder.path(), "build.log", &arguments.split_whitespace().collect::<Vec<_>>())?;

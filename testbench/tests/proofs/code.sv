@@ -19,7 +19,7 @@ module proof (input clk, input valid, input [3:0] skew, input lps);
     );
     code_writer writer (
         .clk, .io_idle(idle), .io_step_adds(adds), .io_step_add(add), .io_step_shift(shift),
-        .io_step_flush(flush), .io_whole_bits_q(whole_bits), .io_leaving_q(leaving), .io_code(code),
+        .io_step_flush(flush), .io_whole_bits(whole_bits), .io_leaving(leaving), .io_code(code),
         .io_wide_sum(sum)
     );
 

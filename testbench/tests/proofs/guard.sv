@@ -8,7 +8,7 @@ module proof (input clk, input idle, input in_valid, input [18:0] entry, input o
         .clk, .io_idle(idle), .io_sink_valid(in_valid), .io_sink_last(entry[18]), .io_sink_data_double(entry[17]),
         .io_sink_data_carry(entry[16]), .io_sink_data_first(entry[15:8]), .io_sink_data_second(entry[7:0]),
         .io_source_ready(out_ready), .io_source_data_bytes(out),
-        .io_held_q(held), .io_rest_q(rest), .io_rest_bits_q(rest_bits), .io_digit(digit), .io_carry(carry)
+        .io_held(held), .io_rest(rest), .io_rest_bits(rest_bits), .io_digit(digit), .io_carry(carry)
     );
 
     wire [24:0] kept = {17'b0, held} << rest_bits | rest >> 8 - rest_bits;

@@ -5,7 +5,7 @@ module proof (input clk, input reset, input close, input in_valid, input [7:0] i
     skid dut (
         .clk, .io_reset(reset), .io_close(close), .io_sink_valid(in_valid), .io_sink_data(in_data),
         .io_sink_ready(in_ready), .io_source_valid(out_valid), .io_source_data(out_data), .io_source_ready(out_ready),
-        .io_spare_valid_q(spare_valid), .io_spare_q(spare)
+        .io_spare_valid(spare_valid), .io_spare(spare)
     );
 
     reg was_reset = 0;

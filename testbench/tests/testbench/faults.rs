@@ -8,46 +8,42 @@ use skewbit_testbench::{Bench, Simulator};
 
 use crate::{cores, stalled};
 
-/// Replaces what one register is given, or one wire is assigned. `@` in `faulty` is the old expression.
-fn plant(verilog: &str, signal: &str, faulty: &str) -> String {
-    let starts = [format!("        {signal} <= "), format!("    assign {signal} = ")];
-    let start = starts.iter().find_map(|start| Some(verilog.find(start)? + start.len()));
-    let start = start.unwrap_or_else(|| panic!("the core has no {signal}"));
-    let end = start + verilog[start..].find(';').unwrap();
-    format!(
-        "{}{}{}",
-        &verilog[..start],
-        faulty.replace('@', &format!("({})", &verilog[start..end])),
-        &verilog[end..]
-    )
+/// Changes every assignment to a signal in one module. `@` in `faulty` is the old expression.
+pub fn plant(verilog: &str, module: &str, signal: &str, faulty: &str) -> String {
+    let start = verilog.find(&format!("module {module} (")).unwrap_or_else(|| panic!("there is no {module}"));
+    let end = start + verilog[start..].find("endmodule").unwrap();
+    let change = |statement: &str| {
+        let heads = ["<=", "="].map(|operator| format!(" {signal} {operator} "));
+        let Some(at) = heads.iter().find_map(|head| Some(statement.rfind(head)? + head.len())) else {
+            return statement.to_string();
+        };
+        statement[..at].to_string() + &faulty.replace('@', &format!("({})", &statement[at..]))
+    };
+    let changed = verilog[start..end].split(';').map(change).collect::<Vec<_>>().join(";");
+    assert!(changed != verilog[start..end], "{module} assigns no {signal}");
+    [&verilog[..start], &changed, &verilog[end..]].concat()
 }
 
-/// A core, the signal and its fault, and the stage that must be blamed.
-const FAULTS: &[(Preset, Role, &str, &str, &str)] = &[
-    (SkewSmall, Encoder, "engine_contexts_window_rows_1_left", "8'h0", "context"),
-    (SkewSmall, Encoder, "engine_history", "@ | {8{engine_contexts_result_row_end}}", "context"),
-    (SkewSmall, Encoder, "engine_memories_0_matches_1", "@ & 4'he", "estimator"),
-    (SkewSmall, Encoder, "engine_memories_0_far", "engine_memories_0_written", "estimator"),
-    (SkewSmall, Encoder, "engine_filler_result_valid", "@ & ~&engine_filler_counter[9:0]", "estimator"),
-    (SkewSmall, Encoder, "engine_interval_limit", "16'h7fff", "interval"),
-    (SkewSmall, Encoder, "engine_guard_reaches", "1'b0", "output"),
-    (SkewSmall, Encoder, "engine_code_had_fraction", "1'b0", "output"),
-    (SkewSmall, Encoder, "outlet_spare_valid", "1'b0", "output"),
-    (SkewSmall, Encoder, "outlet_valid", "@ & (m_axis_tready | ~outlet_valid)", "protocol"),
-    (SkewSmall, Decoder, "engine_memories_0_written_valid", "1'b0", "estimator"),
-    (SkewSmall, Decoder, "engine_assemble_partial", "@ & 8'hfb", "output"),
-    (
-        SkewSmall,
-        Decoder,
-        "engine_contexts_window_waiting",
-        "@ | engine_contexts_window_waiting & session_run",
-        "protocol",
-    ),
-    (Paper, Decoder, "engine_damaged", "session_run", "output"),
-    (Paper, Encoder, "engine_guard_holding", "engine_guard_holding | engine_queue_valid", "protocol"),
-    (Transition, Encoder, "engine_rank_stages_9_state_term", "@ ^ 32'h1", "rank"),
-    (Transition, Encoder, "engine_pack_final_keep", "16'hffff", "output"),
-    (Transition, Decoder, "engine_mask", "32'hffff0000", "output"),
+/// A core, a block's module, a signal and its fault, and the stage that must be blamed.
+const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
+    (SkewSmall, Encoder, "row_1", "left", "0", "context"),
+    (SkewSmall, Encoder, "engine", "history", "@ | {8{contexts_decision_row_end}}", "context"),
+    (SkewSmall, Encoder, "memory", "matches_1", "@ & 3'h6", "estimator"),
+    (SkewSmall, Encoder, "memory", "far", "written", "estimator"),
+    (SkewSmall, Encoder, "filler", "result_valid", "@ & ~&counter[9:0]", "estimator"),
+    (SkewSmall, Encoder, "encoding_interval", "limit", "16'h7fff", "interval"),
+    (SkewSmall, Encoder, "stuffer", "reaches", "1'b0", "output"),
+    (SkewSmall, Encoder, "code_writer", "had_fraction", "1'b0", "output"),
+    (SkewSmall, Encoder, "skid_outlet", "spare_valid", "1'b0", "output"),
+    (SkewSmall, Encoder, "skid_outlet", "valid", "@ & (source_ready | ~valid)", "protocol"),
+    (SkewSmall, Decoder, "lookahead", "written_valid", "1'b0", "estimator"),
+    (SkewSmall, Decoder, "assemble", "partial", "@ & 8'hfb", "output"),
+    (SkewSmall, Decoder, "window", "waiting", "@ | waiting & !idle", "protocol"),
+    (Paper, Decoder, "engine", "damaged", "!idle", "output"),
+    (Paper, Encoder, "stuffer", "holding", "holding | sink_valid", "protocol"),
+    (Transition, Encoder, "stage_9", "state_term", "@ ^ 1", "rank"),
+    (Transition, Encoder, "packer", "final_keep", "8'hff", "output"),
+    (Transition, Decoder, "engine", "mask", "32'hffff0000", "output"),
 ];
 
 #[test]
@@ -69,12 +65,13 @@ fn every_planted_fault_is_caught_in_its_stage() {
         let (preset, role, ..) = same_core[0];
         let verilog = cores(preset).verilog(role).unwrap();
         assert_eq!(run(preset, role, &verilog), None, "{preset} {role} without a fault");
-        for (_, _, signal, faulty, stage) in same_core {
-            let failure = run(preset, role, &plant(&verilog, signal, faulty));
+        for (_, _, block, signal, faulty, stage) in same_core {
+            let module = format!("{}_{block}", cores(preset).top(role));
+            let failure = run(preset, role, &plant(&verilog, &module, signal, faulty));
             let placed = failure.as_ref().is_some_and(|f| {
                 f.stage == *stage && (f.pixel.is_some() || ["output", "protocol"].contains(stage))
             });
-            wrong.extend((!placed).then(|| format!("{signal}: {failure:?}")));
+            wrong.extend((!placed).then(|| format!("{block}.{signal}: {failure:?}")));
         }
     }
     assert_eq!(wrong, [""; 0]);
@@ -90,7 +87,7 @@ fn a_failing_case_is_shrunk_saved_and_reported() {
             cores,
             role,
             Simulator::Icarus,
-            &plant(&cores.verilog(role)?, "engine_interval_limit", "16'h7fff"),
+            &plant(&cores.verilog(role)?, &(cores.top(role) + "_encoding_interval"), "limit", "16'h7fff"),
             true,
         )
     };

@@ -1,4 +1,5 @@
-//! SymbiYosys proofs, on single blocks as the Verilog writer emits them. The properties are in `../proofs`.
+//! SymbiYosys proofs, on single blocks as the Verilog writer emits them. The properties are in `../proofs`,
+//! and each block's own invariants are proved with them.
 
 use std::fs;
 
@@ -9,6 +10,8 @@ use skewbit_hdl::stream::{Fifo, Skid};
 use skewbit_hdl::transition::{Rank, Unrank};
 use skewbit_synth::tool::Tool;
 use skewbit_synth::verilog::{Direction, Port, emit};
+
+use crate::faults::plant;
 
 /// A block as a module. Each signal is given as `path:width`, or `path` for one bit, and becomes the port
 /// `io_path`. An output may be any inner signal.
@@ -29,7 +32,7 @@ fn module(block: impl Circuit, name: &str, inputs: &str, outputs: &str) -> Strin
     let clock =
         Port { name: "clk".into(), path: "clock".into(), doc: "", width: 1, direction: Direction::Input };
     emit(
-        &block,
+        &block.describe(),
         name,
         &[vec![clock], ports(inputs, Direction::Input), ports(outputs, Direction::Output)].concat(),
     )
@@ -45,7 +48,7 @@ struct Proof<'a> {
     method: (&'a str, usize),
     /// The clocks within which every cover statement is reached, and the fault shows.
     reach: usize,
-    /// A register or a wire, when it goes wrong, and what it is then given.
+    /// A module, a signal in it, and its fault, as `plant` takes them.
     fault: [&'a str; 3],
     /// The width of a word, for a proof that looks at its last clock alone; otherwise 0.
     bits: usize,
@@ -78,17 +81,10 @@ impl Proof<'_> {
         fs::read_to_string(folder.path().join("sby.log")).unwrap()
     }
 
-    fn faulty_blocks(&self) -> String {
-        let [signal, when, value] = self.fault;
-        let starts = [format!(" {signal} <= "), format!("assign {signal} = ")];
-        let start = starts.iter().find(|start| self.blocks.contains(*start));
-        let start = start.unwrap_or_else(|| panic!("there is no {signal} in {}", self.blocks));
-        self.blocks.replacen(start, &format!("{start}{when} ? {value} : "), 1)
-    }
-
     /// The property holds, each cover statement is reached, and the planted fault is disproved.
     fn check(self) {
-        let faulty = self.faulty_blocks();
+        let [module, signal, fault] = self.fault;
+        let faulty = plant(&self.blocks, module, signal, fault);
         let log = self.run(&self.blocks, self.method);
         assert!(log.contains("DONE (PASS"), "{log}");
 
@@ -111,14 +107,14 @@ fn encoding_interval() -> String {
 fn the_skid_buffer_keeps_every_beat() {
     let (inputs, outputs) = (
         "reset close sink_valid sink_data:8 source_ready",
-        "sink_ready source_valid source_data:8 spare_valid.q spare.q:8",
+        "sink_ready source_valid source_data:8 spare_valid spare:8",
     );
     Proof {
         blocks: module(Skid::<U<8>>::default(), "skid", inputs, outputs),
         properties: include_str!("../proofs/skid.sv"),
         method: ("prove", 3),
         reach: 6,
-        fault: ["core_spare", "io_sink_data == 8'h5a", "8'h5b"],
+        fault: ["skid", "spare", "io_sink_data == 8'h5a ? 8'h5b : @"],
         bits: 0,
     }
     .check();
@@ -133,7 +129,7 @@ fn the_queue_keeps_every_word() {
         properties: include_str!("../proofs/fifo.sv"),
         method: ("bmc", 16),
         reach: 12,
-        fault: ["core_advance", "core_tail == 9'h3", "1'b1"],
+        fault: ["fifo", "advance", "tail == 3 || @"],
         bits: 0,
     }
     .check();
@@ -152,7 +148,7 @@ fn the_interval_stays_normalised() {
         properties: include_str!("../proofs/normalised.sv"),
         method: ("prove", 4),
         reach: 6,
-        fault: ["core_limit", "1'b1", "16'h7fff"],
+        fault: ["encoding_interval", "limit", "16'h7fff"],
         bits: 0,
     }
     .check();
@@ -160,16 +156,14 @@ fn the_interval_stays_normalised() {
 
 #[test]
 fn a_digit_brings_at_most_one_carry() {
-    let (inputs, outputs) = (
-        "idle step.adds step.add:17 step.shift:4 step.flush",
-        "whole_bits.q:3 leaving.q:2 code:25 wide_sum:26",
-    );
+    let (inputs, outputs) =
+        ("idle step.adds step.add:17 step.shift:4 step.flush", "whole_bits:3 leaving:2 code:25 wide_sum:26");
     Proof {
         blocks: encoding_interval() + &module(CodeWriter::default(), "code_writer", inputs, outputs),
         properties: include_str!("../proofs/code.sv"),
         method: ("prove", 9),
         reach: 12,
-        fault: ["core_result_add", "core_takes_lps", "{core_size, 1'b1}"],
+        fault: ["encoding_interval", "result_add", "takes_lps ? {size, 1'b1} : @"],
         bits: 0,
     }
     .check();
@@ -177,13 +171,13 @@ fn a_digit_brings_at_most_one_carry() {
 
 #[test]
 fn a_carry_never_passes_the_guard() {
-    let outputs = "source_data.bytes:8 held.q:8 rest.q:8 rest_bits.q:4 digit:8 carry";
+    let outputs = "source_data.bytes:8 held:8 rest:8 rest_bits:4 digit:8 carry";
     Proof {
         blocks: module(Guard::default(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
         properties: include_str!("../proofs/guard.sv"),
         method: ("prove", 4),
         reach: 5,
-        fault: ["core_reaches", "&core_held", "1'b0"],
+        fault: ["stuffer", "reaches", "!(&held) && @"],
         bits: 0,
     }
     .check();
@@ -199,7 +193,7 @@ fn prove_rank<const N: usize>() {
         properties: include_str!("../proofs/rank.sv"),
         method: ("bmc", 3 * N + 2),
         reach: 3 * N + 2,
-        fault: ["stages_3_term", "1'b1", "0"],
+        fault: ["unrank_stage_3", "term", "0"],
         bits: N,
     }
     .check();
