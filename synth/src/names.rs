@@ -30,7 +30,7 @@ struct Wire {
     bits: Vec<Value>,
     /// The number of its lowest bit.
     #[serde(default)]
-    offset: usize,
+    offset: isize,
 }
 
 impl Cell {
@@ -44,7 +44,9 @@ impl Module {
     fn bit(&self, net: &str) -> Option<&Value> {
         let (name, index) = net.strip_suffix(']').and_then(|net| net.rsplit_once('[')).unzip();
         let wire = self.netnames.get(name.unwrap_or(net))?;
-        wire.bits.get(index.map_or(Some(0), |index| index.parse::<usize>().ok()?.checked_sub(wire.offset))?)
+        wire.bits.get(
+            index.map_or(Some(0), |index| index.parse::<usize>().ok()?.checked_add_signed(-wire.offset))?,
+        )
     }
 
     /// The output of the flip-flop in this cell of nextpnr's, which may be named after the LUT before it.

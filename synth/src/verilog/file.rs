@@ -12,18 +12,21 @@ struct Shared {
     blocks: Vec<usize>,
 }
 
-/// What could tell a block from others of its type, the best first: its name, then its parent's, and so on.
-fn distinctions<'a>(design: &'a Design, block: usize) -> Vec<&'a str> {
+/// What could tell a block from others of its type, the best first: its name, then its parent's, and so on;
+/// at last its indices in all arrays.
+fn distinctions(design: &Design, block: usize) -> Vec<String> {
     let (path, kind) = (&design.blocks[block].path, snake_case(design.blocks[block].kind));
-    let distinction = |name: &'a String| {
+    let (mut names, mut indices) = (Vec::new(), Vec::new());
+    for name in path.iter().rev() {
         let element = name.rsplit_once('_').filter(|(_, index)| index.parse::<u32>().is_ok());
+        indices.splice(..0, element.map(|(_, index)| index));
         match element {
-            Some((array, index)) if array.starts_with(&kind) => vec![index],
-            Some((array, _)) => vec![array, name],
-            None => Vec::from_iter((*name != kind).then_some(&name[..])),
+            Some((array, index)) if array.starts_with(&kind) => names.push(index),
+            Some((array, _)) => names.extend([array, name]),
+            None => names.extend((*name != kind).then_some(&name[..])),
         }
-    };
-    path.iter().rev().flat_map(distinction).collect()
+    }
+    names.into_iter().map(String::from).chain((indices.len() > 1).then(|| indices.join("_"))).collect()
 }
 
 /// A module has the name of its Rust type, and if others have that too, what tells it from them.

@@ -99,8 +99,8 @@ impl Proof<'_> {
 }
 
 fn encoding_interval() -> String {
-    let outputs = "mantissa:16 step.adds step.add:17 step.shift:4 step.flush";
-    module(EncodingInterval::new(), "encoding_interval", "idle valid skew:4 lps last", outputs)
+    let outputs = "mantissa:16 step.adds step.add_less_one:17 step.shift:4 step.flush";
+    module(EncodingInterval::new(), "encoding_interval", "idle valid skew_less_one:4 lps last", outputs)
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn the_interval_stays_normalised() {
     let decoding = module(
         DecodingInterval::new(),
         "decoding_interval",
-        "idle decide skew:4 bits:7 bits_valid carry_first carry_within",
+        "idle decide skew_less_one:4 bits:7 bits_valid carry_first carry_within",
         "mantissa:16",
     );
     Proof {
@@ -156,14 +156,16 @@ fn the_interval_stays_normalised() {
 
 #[test]
 fn a_digit_brings_at_most_one_carry() {
-    let (inputs, outputs) =
-        ("idle step.adds step.add:17 step.shift:4 step.flush", "whole_bits:3 leaving:2 code:25 wide_sum:26");
+    let (inputs, outputs) = (
+        "idle step.adds step.add_less_one:17 step.shift:4 step.flush",
+        "whole_bits:3 leaving:2 code:25 wide_sum:26",
+    );
     Proof {
         blocks: encoding_interval() + &module(CodeWriter::default(), "code_writer", inputs, outputs),
         properties: include_str!("../proofs/code.sv"),
         method: ("prove", 9),
         reach: 12,
-        fault: ["encoding_interval", "result_add", "takes_lps ? {size, 1'b1} : @"],
+        fault: ["encoding_interval", "result_add_less_one", "takes_lps ? {mantissa_less_one, 1'b1} : @"],
         bits: 0,
     }
     .check();
