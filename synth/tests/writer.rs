@@ -148,6 +148,7 @@ fn probes_and_invariants_are_listed_under_their_hierarchical_names() {
     assert_eq!(invariant.name, "u_counters_2.invariant_stays_full");
     assert_eq!((invariant.width, &invariant.doc[..]), (1, "A full counter stays full."));
     assert_eq!(module.paths["u_counters_1.count"], "counters_1.count");
+    assert_eq!(module.paths["counters_1_value"], "counters_1.count", "a copy has its origin's path");
 }
 
 #[derive(LogicBlock, Circuit, Default)]

@@ -1,9 +1,7 @@
 //! All modules of a design: which blocks share one, and what each is called.
 
-use std::collections::BTreeMap;
-
 use super::design::Design;
-use super::module::{self, MARK, Written, is_formal, live};
+use super::module::{self, MARK, Names, Written, is_formal, live};
 use super::text::{Text, snake_case};
 
 /// A module, with the blocks that it stands for.
@@ -54,8 +52,8 @@ fn names(design: &Design, top: &str, modules: &[Shared]) -> Vec<String> {
     names
 }
 
-/// The text of all modules, the top's first, and the name of each live net in its module.
-pub fn write(design: &Design, top: &str) -> (String, BTreeMap<usize, String>) {
+/// The text of all modules, the top's first, and the names in them.
+pub fn write(design: &Design, top: &str) -> (String, Names) {
     let (mut written, mut modules) = (Written::default(), Vec::<Shared>::new());
     for (index, block) in design.blocks.iter().enumerate().rev() {
         if index == 0

@@ -71,7 +71,7 @@ pub struct Watched {
 pub struct Module {
     /// Verilog-2005, but for the assertions under `ifdef FORMAL`.
     pub text: String,
-    /// The design's path for the hierarchical name of each memory, and of each signal that is no mere copy.
+    /// The design's path for the hierarchical name of each memory and signal. A copy has that of its origin.
     pub paths: BTreeMap<String, String>,
     /// Every probe, in the order of the blocks.
     pub probes: Vec<Watched>,
@@ -136,9 +136,9 @@ pub fn emit(top: &Description, name: &str, ports: &[Port]) -> Result<Module> {
     };
     let (paths, probes, invariants, memories, made_up_wires) = Default::default();
     let mut module = Module { text, paths, probes, invariants, memories, made_up_wires };
-    for (&index, name) in &names {
+    for (&(block, index), name) in &names {
         let net = &design.nets[index];
-        let (path, name) = (design.path(index), below_top(net.block, name));
+        let (path, name) = (design.path(index), below_top(block, name));
         match net.role {
             Role::Probe => {
                 module.probes.push(Watched { path, name, width: net.width, doc: net.docs[1].clone() })
@@ -147,8 +147,7 @@ pub fn emit(top: &Description, name: &str, ports: &[Port]) -> Result<Module> {
                 module.invariants.push(Watched { path, name, width: 1, doc: net.docs[1].clone() })
             }
             Role::MadeUp => module.made_up_wires += 1,
-            _ if net.only_value().is_some_and(is_wiring) => {}
-            _ => drop(module.paths.insert(name, path)),
+            _ => module.paths.extend(origin(&design, index).map(|origin| (name, design.path(origin)))),
         }
     }
     for (index, block) in design.blocks.iter().enumerate() {
@@ -165,7 +164,11 @@ pub fn emit(top: &Description, name: &str, ports: &[Port]) -> Result<Module> {
     Ok(module)
 }
 
-fn is_wiring(value: &Expr) -> bool {
-    matches!(*value.node, Node::Const(..) | Node::Net(..) | Node::Concat(_))
-        && value.operands().into_iter().all(is_wiring)
+/// The signal of the source that a net is, or is a copy of.
+fn origin(design: &Design, net: usize) -> Option<usize> {
+    match design.nets[net].only_value().map(|value| &*value.node) {
+        Some(Node::Net(copied, _)) => origin(design, *copied),
+        Some(Node::Const(..)) => None,
+        _ => (design.nets[net].role != Role::MadeUp).then_some(net),
+    }
 }

@@ -84,7 +84,7 @@ impl Module<'_> {
         }
         let column = ports
             .iter()
-            .map(|port| self.written.names[port].len())
+            .map(|port| self.written.names[&(child, *port)].len())
             .max()
             .filter(|_| !self.is_packed)
             .unwrap_or(0);
@@ -118,6 +118,6 @@ impl Module<'_> {
             _ if net.role == Role::Input => self.code.bits(port, net.bits.clone()),
             _ => self.code.names[&port].clone(),
         };
-        format!(".{:column$}({value})", self.written.names[&port])
+        format!(".{:column$}({value})", self.written.names[&(net.block, port)])
     }
 }

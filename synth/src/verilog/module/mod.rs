@@ -17,11 +17,13 @@ const LINES: usize = 380;
 /// Stands before and after a number in the place of a module's name, which is chosen once all are known.
 pub const MARK: char = '\u{1}';
 
+/// For a block and a net, the net's name in the block's module.
+pub type Names = BTreeMap<(usize, usize), String>;
+
 /// What a parent needs to know of its children.
 #[derive(Default)]
 pub struct Written {
-    /// The name of each live net in its own block.
-    pub names: BTreeMap<usize, String>,
+    pub names: Names,
     /// The number of each live block's module.
     pub modules: BTreeMap<usize, usize>,
 }
@@ -58,7 +60,7 @@ pub fn write(design: &Design, block: usize, written: &mut Written) -> String {
     };
     let roomy = attempt(false);
     let (text, names) = if roomy.0.lines().count() > LINES { attempt(true) } else { roomy };
-    written.names.extend(names.into_iter().filter(|(net, _)| design.nets[*net].block == block));
+    written.names.extend(names.into_iter().map(|(net, name)| ((block, net), name)));
     text
 }
 
