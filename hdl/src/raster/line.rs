@@ -3,34 +3,46 @@
 use super::{Position, Size};
 use crate::kit::*;
 
-/// The line buffer. In the clock after a `step` it shows the word above, and takes the new word.
+/// One line buffer. In the clock after a `step` it shows the word above, and takes the new word. It never stalls.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Line<const N: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The image's size.
     pub size: Input<Size>,
+    /// Moves on by a word.
     pub step: Input,
-    /// These two describe the word of the next `step`.
+    /// The word of the next `step` is its row's last.
     pub row_end: Output,
-    /// Its pixels that lie in the image, in the order of a beat.
+    /// That word's pixels that lie in the image, in the order of a beat.
     pub mask: Output<U<N>>,
+    /// The word above the one of the last clock's `step`.
     pub above: Output<U<N>>,
+    /// The word of the last clock's `step`, to be stored.
     pub word: Input<U<N>>,
 
+    /// A word of all ones.
+    ones: Fixed<U<N>>,
+    /// `step` was high in the last clock.
     stepped: Reg,
+    /// The number of that word in its row.
     column: Reg<U<16>>,
+    /// The word above comes from the RAM.
     from_ram: Reg,
-    /// A row of one word would read what is being written, so it comes from here.
+    /// The last word, if a row has only one, which the RAM would read as it is written; else white.
     previous: Reg<U<N>>,
     position: Position<N>,
     /// Absent if the coder does not look upward; then `above` is white.
     ram: Vec<Ram<N>>,
+    /// A word that is wanted from the RAM is not being written.
+    reads_are_clean: Invariant,
 }
 
 impl<const N: usize> Line<N> {
     pub fn new(max_width: usize, stores: bool) -> Self {
         let ram = only_if(stores, || Ram::new(max_width.div_ceil(N)));
-        Self { position: Position::new(max_width), ram, ..Self::default() }
+        Self { ones: Fixed::new(U::ones(N)), position: Position::new(max_width), ram, ..Self::default() }
     }
 }
 
@@ -41,11 +53,14 @@ impl<const N: usize> Logic for Line<N> {
         self.position.size.next = self.size.val();
         self.position.step.next = self.step.val();
         self.row_end.next = self.position.row_end.val();
-        self.mask.next = 0.into();
-        self.mask.next = !self.mask.val();
         if self.position.row_end.val() {
             self.mask.next = self.position.tail_mask.val();
+        } else {
+            self.mask.next = self.ones.val();
         }
+        self.reads_are_clean.next = self.idle.val()
+            || !(self.step.val() && self.stepped.q.val() && self.position.last_word.val().any())
+            || self.column.q.val() != self.position.column.val();
 
         self.stepped.d.next = self.step.val() && !self.idle.val();
         self.column.d.next = self.position.column.val();
@@ -63,9 +78,10 @@ impl<const N: usize> Logic for Line<N> {
             self.ram[i].write.next = self.stepped.q.val();
             self.ram[i].write_address.next = self.column.q.val();
             self.ram[i].write_data.next = self.word.val();
-            self.above.next = self.previous.q.val();
             if self.from_ram.q.val() {
                 self.above.next = self.ram[i].read_data.val();
+            } else {
+                self.above.next = self.previous.q.val();
             }
         }
     }

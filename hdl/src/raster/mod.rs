@@ -2,8 +2,10 @@
 
 mod line;
 mod position;
+mod row;
 mod window;
 
 pub use line::Line;
 pub use position::{Position, Size, Swizzle};
-pub use window::{Moves, Place, Stored, Window};
+pub use row::Moves;
+pub use window::{Place, Stored, Window};

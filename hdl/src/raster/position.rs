@@ -12,37 +12,57 @@ record! {
     }
 }
 
-/// Counts the words of `N` pixels along the rows. The outputs describe the word that the next `step`
-/// passes, and all come from registers.
+/// Counts the words along the rows. The outputs describe the word that the next `step` passes. Takes a step every
+/// clock.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Position<const N: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The image's size.
     pub size: Input<Size>,
+    /// Moves on by a word.
     pub step: Input,
+    /// The word's number in its row.
     pub column: Output<U<16>>,
+    /// The word is its row's last.
     pub row_end: Output,
+    /// The word is in the first row.
     pub first_row: Output,
-    /// Means nothing in an encoder, which does not know the height.
+    /// The word is in the last row. It means nothing in an encoder, which does not know the height.
     pub last_row: Output,
     /// The number of a row's last word.
     pub last_word: Output<U<16>>,
     /// The pixels of that word which lie in the image, in the order of a beat.
     pub tail_mask: Output<U<N>>,
 
+    /// The bits of a pixel's place in a word.
     word_shift: Fixed<U<3>>,
+    /// The bits that a word's number can have.
     column_mask: Fixed<U<16>>,
+    /// The place of a word's last pixel.
     pixel_mask: Fixed<U<6>>,
+    /// A word of all ones.
+    ones: Fixed<U<N>>,
+    /// The word's number in its row.
     at: Reg<U<16>>,
+    /// The word is its row's last.
     at_end: Reg,
+    /// The word is in the first row.
     on_first: Reg,
+    /// The word is in the last row.
     on_last: Reg,
     /// The number of the next row, from 1.
     next_row: Reg<U<24>>,
+    /// The pixels of a row's last word that lie in the image, in the order of a beat.
     tail: Reg<U<N>>,
+    /// The next word's number, unless the row ends.
     following: Wire<U<16>>,
+    /// The pixels of a row's last word that lie in the image, the first in bit 0.
     inside: Wire<U<N>>,
     swizzle: Swizzle<N>,
+    /// The word lies in the row, and `row_end` marks the last.
+    column_in_range: Invariant,
 }
 
 impl<const N: usize> Position<N> {
@@ -51,6 +71,7 @@ impl<const N: usize> Position<N> {
             word_shift: Fixed::new(N.ilog2() as usize),
             column_mask: Fixed::new(U::ones(address_bits(max_width.div_ceil(N)))),
             pixel_mask: Fixed::new(N - 1),
+            ones: Fixed::new(U::ones(N)),
             swizzle: Swizzle::first_low(),
             ..Self::default()
         }
@@ -67,12 +88,14 @@ impl<const N: usize> Logic for Position<N> {
         self.tail_mask.next = self.tail.q.val();
         self.last_word.next = (self.size.val().last_column >> self.word_shift.val()) & self.column_mask.val();
 
-        self.inside.next = 0.into();
-        self.inside.next = !((!self.inside.val() << 1)
+        self.inside.next = !((self.ones.val() << 1)
             << (self.size.val().last_column.get_bits::<6>(0) & self.pixel_mask.val()));
         self.swizzle.pixels.next = self.inside.val();
         self.tail.d.next = self.swizzle.swizzled.val();
 
+        self.column_in_range.next = self.idle.val()
+            || (self.at.q.val() <= self.last_word.val()
+                && self.at_end.q.val() == (self.at.q.val() == self.last_word.val()));
         self.following.next = (self.at.q.val() + 1) & self.column_mask.val();
         if self.idle.val() || (self.step.val() && self.at_end.q.val()) {
             self.at.d.next = 0.into();
@@ -91,14 +114,17 @@ impl<const N: usize> Logic for Position<N> {
     }
 }
 
-/// Wiring between a beat, whose bytes have their first pixel on top, and a word in plain order. Each form
-/// is its own inverse.
+/// Wiring between a beat, whose bytes have their first pixel on top, and a word in plain order. It is its own
+/// inverse.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Swizzle<const N: usize> {
+    /// The pixels in one order.
     pub pixels: Input<U<N>>,
+    /// The pixels in the other.
     pub swizzled: Output<U<N>>,
-    /// Each round swaps neighbouring groups of so many bits; the mask has the lower group of each pair.
+    /// Each round swaps neighbouring groups of so many bits.
     distances: Vec<Fixed<U<6>>>,
+    /// For each round, the lower group of each pair.
     masks: Vec<Fixed<U<N>>>,
 }
 

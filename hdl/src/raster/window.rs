@@ -1,5 +1,6 @@
 //! The line buffers, and the rows around the word at hand.
 
+use super::row::{Moves, Row};
 use super::{Position, Size, Swizzle};
 use crate::kit::*;
 use crate::stream::Sink;
@@ -7,24 +8,18 @@ use crate::stream::Sink;
 record! {
     /// Where a word lies.
     pub struct Place {
+        /// There is a word.
         pub valid: bool,
+        /// It is in the first row.
         pub first_row: bool,
+        /// It is its row's first.
         pub row_start: bool,
+        /// It is its row's last.
         pub row_end: bool,
+        /// It is the image's last.
         pub last: bool,
+        /// Its number in its row.
         pub column: U<16>,
-    }
-}
-
-record! {
-    /// The enables and margins that all rows share.
-    pub struct Moves {
-        pub to_ahead: bool,
-        pub to_middle: bool,
-        pub to_front: bool,
-        /// The word in the middle starts or ends its row, so the margin on that side is white.
-        pub row_start: bool,
-        pub row_end: bool,
     }
 }
 
@@ -40,102 +35,80 @@ record! {
     }
 }
 
-/// Three words of one row in a chain. The first pixel of a word is in bit 0.
-#[derive(LogicBlock, Circuit, Default)]
-struct Row<const W: usize> {
-    pub clock: Input<Clock>,
-    pub moves: Input<Moves>,
-    pub fetched: Input<U<W>>,
-    pub white: Input,
-    pub ahead: Output<U<W>>,
-    /// The front word from bit 8, between 8 pixels of each neighbour.
-    pub front: Output<U<80>>,
-
-    width: Fixed<U<7>>,
-    first: Reg<U<W>>,
-    second: Reg<U<W>>,
-    third: Reg<U<W>>,
-    left: Reg<U<8>>,
-    right: Reg<U<8>>,
-}
-
-impl<const W: usize> Logic for Row<W> {
-    #[logic]
-    fn update(&mut self) {
-        self.ahead.next = self.first.q.val();
-        self.front.next = (((self.right.q.val().get_bits::<80>(0) << self.width.val())
-            | self.third.q.val().get_bits::<80>(0))
-            << 8)
-            | self.left.q.val().get_bits::<80>(0);
-        if self.moves.val().to_ahead {
-            self.first.d.next = self.fetched.val();
-            if self.white.val() {
-                self.first.d.next = 0.into();
-            }
-        }
-        if self.moves.val().to_middle {
-            self.second.d.next = self.first.q.val();
-        }
-        if self.moves.val().to_front {
-            self.third.d.next = self.second.q.val();
-            self.left.d.next = self.third.q.val().get_bits::<8>(self.width.val().index() - 8);
-            if self.moves.val().row_start {
-                self.left.d.next = 0.into();
-            }
-            self.right.d.next = self.first.q.val().get_bits::<8>(0);
-            if self.moves.val().row_end {
-                self.right.d.next = 0.into();
-            }
-        }
-    }
-}
-
 /// Fetches a word of every row above, a word a clock, through four stages: fetched, ahead, middle and
-/// front. A word enters the middle only with its right neighbour behind it.
+/// front. A word enters the middle only with its right neighbour behind it. It stalls with `advance`, and after a
+/// narrow row until that is stored.
 ///
 /// Each line buffer is refilled from the one below it. The decoder fills the first with what it decodes.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Window<const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The image's size.
     pub size: Input<Size>,
     /// The encoder's next word, in the order of a beat. The decoder always offers one.
     pub sink: Sink<U<W>>,
-    /// `sink_last` came in mid-row.
+    /// The image's last word came in mid-row.
     pub misplaced: Output,
+    /// A word that a decoder has finished.
     pub store: Input<Stored<W>>,
 
     /// The front word is done with, or there is none.
     pub advance: Input,
+    /// Which words move on.
     pub moves: Output<Moves>,
+    /// Where the word ahead lies.
     pub ahead_place: Output<Place>,
+    /// Where the middle word lies.
     pub middle_place: Output<Place>,
-    /// One for each row, from the current row up.
+    /// The word ahead in each row, from the current row up.
     pub aheads: Vec<Output<U<W>>>,
+    /// The front word in each row from bit 8, between 8 pixels of each neighbour.
     pub fronts: Vec<Output<U<80>>>,
 
+    /// The current row is not known until it is decoded.
     decodes: Fixed,
+    /// The bits that a word's number can have.
     column_mask: Fixed<U<16>>,
-    /// The previous row may still be on its way into the buffers, unless it has 17 words or more.
+    /// A row has 16 words or fewer, so the one before may still be on its way into the buffers.
     narrow: Reg,
+    /// No word is fetched, until a narrow row is stored or for good.
     waiting: Reg,
+    /// The image's last word has been fetched.
     finished: Reg,
+    /// The image's last word came in mid-row.
     mid_row: Reg,
+    /// The fetched word of the current row.
     pixels: Reg<U<W>>,
+    /// Where the fetched word lies.
     fetched: Reg<Place>,
+    /// Where the word ahead lies.
     ahead: Reg<Place>,
+    /// Where the middle word lies.
     middle: Reg<Place>,
+    /// The next word to fetch is its row's first.
     at_row_start: Reg,
+    /// The word ahead has just arrived, and is written to the line buffers.
     fresh: Reg,
+    /// The number of the next word that a decoder finishes.
     store_column: Reg<U<16>>,
+    /// A word is fetched.
     take: Wire,
+    /// That word is the image's last.
     ends: Wire,
+    /// A row's last word is written to the first line buffer.
     row_stored: Wire,
     position: Position<W>,
     swizzle: Swizzle<W>,
-    /// `lines[i]` feeds `rows[i + 1]`. Row 0 is the current row, which only the encoder knows.
+    /// Each line buffer feeds the row of the next number.
     lines: Vec<Ram<W>>,
+    /// Row 0 is the current row, which only an encoder knows.
     rows: Vec<Row<W>>,
+    /// No word is fetched from an address that is being written, but in the first row.
+    reads_are_clean: Invariant,
+    /// No word is fetched after the image's last.
+    stops_at_end: Invariant,
 }
 
 impl<const W: usize> Window<W> {
@@ -149,7 +122,7 @@ impl<const W: usize> Window<W> {
             position: Position::new(max_width),
             swizzle: Swizzle::first_low(),
             lines: (0..lines).map(|_| Ram::new(words)).collect(),
-            rows: (0..=lines).map(|_| Row { width: Fixed::new(W), ..Row::default() }).collect(),
+            rows: (0..=lines).map(|_| Row::new()).collect(),
             ..Self::default()
         }
     }
@@ -162,6 +135,7 @@ impl<const W: usize> Logic for Window<W> {
         self.ahead_place.next = self.ahead.q.val();
         self.middle_place.next = self.middle.q.val();
 
+        // Fetch.
         self.sink.ready.next = self.advance.val() && !self.waiting.q.val();
         self.take.next = self.sink.ready.val() && self.sink.valid.val();
         self.position.idle.next = self.idle.val();
@@ -171,9 +145,10 @@ impl<const W: usize> Logic for Window<W> {
         self.mid_row.d.next = self.take.val() && self.sink.last.val() && !self.position.row_end.val();
         self.ends.next = self.sink.last.val()
             || (self.decodes.val() && self.position.row_end.val() && self.position.last_row.val());
-        self.row_stored.next = self.fresh.q.val() && self.ahead.q.val().row_end;
         if self.decodes.val() {
             self.row_stored.next = self.store.val().valid && self.store.val().row_end;
+        } else {
+            self.row_stored.next = self.fresh.q.val() && self.ahead.q.val().row_end;
         }
         if self.row_stored.val() && self.narrow.q.val() && !self.finished.q.val() {
             self.waiting.d.next = false;
@@ -184,9 +159,11 @@ impl<const W: usize> Logic for Window<W> {
             self.waiting.d.next = self.ends.val() || (self.position.row_end.val() && self.narrow.q.val());
         }
 
-        self.swizzle.pixels.next = self.sink.data.val();
+        // Move the words on.
         if self.position.row_end.val() {
             self.swizzle.pixels.next = self.sink.data.val() & self.position.tail_mask.val();
+        } else {
+            self.swizzle.pixels.next = self.sink.data.val();
         }
         self.moves.next.to_ahead = self.advance.val() && self.fetched.q.val().valid;
         self.moves.next.to_middle = self.advance.val();
@@ -216,6 +193,13 @@ impl<const W: usize> Logic for Window<W> {
         } else if self.store.val().valid {
             self.store_column.d.next = (self.store_column.q.val() + 1) & self.column_mask.val();
         }
+
+        self.stops_at_end.next = !(self.finished.q.val() && self.take.val());
+        self.reads_are_clean.next = self.idle.val()
+            || !self.take.val()
+            || self.position.first_row.val()
+            || !((self.fresh.q.val() && self.ahead.q.val().column == self.position.column.val())
+                || (self.store.val().valid && self.store_column.q.val() == self.position.column.val()));
 
         for i in 0..self.rows.len() {
             self.rows[i].moves.next = self.moves.val();

@@ -3,37 +3,53 @@
 use super::Decision;
 use crate::kit::*;
 
-/// Latency 2. Takes a decision in every clock with `advance`. The first pixel of a word is in bit 0.
+/// Gathers decoded decisions into words of pixels. Latency 2. Takes a decision in every clock with `advance`.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Assemble<const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
     /// The word is taken, or there is none.
     pub advance: Input,
-    /// With its decoded `bit`.
+    /// A decision, with its decoded `bit`.
     pub decision: Input<Decision>,
+    /// A word is on offer.
     pub valid: Output,
     /// `valid` has just risen for this word.
     pub fresh: Output,
+    /// The word, with its first pixel in bit 0.
     pub pixels: Output<U<W>>,
+    /// The word is its row's last.
     pub row_end: Output,
+    /// The word is the image's last.
     pub last: Output,
 
+    /// The number of a word's last block of 8 pixels.
     block_mask: Fixed<U<3>>,
+    /// The decision at hand.
     decided: Reg<Decision>,
     /// One-hot: the next pixel's place in its block.
     lane: Reg<U<8>>,
+    /// The pixels so far of the block at hand.
     partial: Reg<U<8>>,
+    /// The number of the block at hand.
     block: Reg<U<3>>,
+    /// The word's blocks.
     bytes: Vec<Reg<U<8>>>,
     word_valid: Reg,
     word_fresh: Reg,
     word_row_end: Reg,
     word_last: Reg,
+    /// The block's pixels with this decision's.
     byte: Wire<U<8>>,
+    /// This decision completes one block or more.
     writes: Wire,
     /// The last block that this decision completes.
     reach: Wire<U<3>>,
+    /// The next pixel has exactly one place.
+    one_lane: Invariant,
+    /// The block lies in the word.
+    block_in_range: Invariant,
 }
 
 impl<const W: usize> Assemble<W> {
@@ -50,19 +66,27 @@ impl<const W: usize> Logic for Assemble<W> {
         self.row_end.next = self.word_row_end.q.val();
         self.last.next = self.word_last.q.val();
 
-        self.byte.next = self.partial.q.val();
-        self.reach.next = self.block.q.val();
-        self.writes.next = self.decided.q.val().valid && self.decided.q.val().block_end;
+        self.one_lane.next = self.lane.q.val().any() && !(self.lane.q.val() & (self.lane.q.val() - 1)).any();
+        self.block_in_range.next = self.block.q.val() <= self.block_mask.val();
+
+        // A flag that succeeds completes all the blocks of its run.
         if self.decided.q.val().flag {
-            self.byte.next = 0.into();
             if self.decided.q.val().colour {
                 self.byte.next = 0xff.into();
+            } else {
+                self.byte.next = 0.into();
             }
             self.reach.next = self.block.q.val() + self.decided.q.val().more_blocks;
             self.writes.next =
                 self.decided.q.val().valid && self.decided.q.val().bit == self.decided.q.val().colour;
-        } else if self.decided.q.val().bit {
-            self.byte.next = self.partial.q.val() | self.lane.q.val();
+        } else {
+            if self.decided.q.val().bit {
+                self.byte.next = self.partial.q.val() | self.lane.q.val();
+            } else {
+                self.byte.next = self.partial.q.val();
+            }
+            self.reach.next = self.block.q.val();
+            self.writes.next = self.decided.q.val().valid && self.decided.q.val().block_end;
         }
 
         // A write fills the rest of the word, so that all blocks share their data. Later writes correct it.

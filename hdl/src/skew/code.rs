@@ -7,11 +7,13 @@ use crate::stream::Source;
 record! {
     /// A move, lined up with the register.
     struct Aligned {
-        /// With `adds`, one more than this is added.
+        /// One less than what is added, or 0 if nothing is.
         pub add_less_one: U<24>,
+        /// Something is added.
         pub adds: bool,
         /// Digits that leave the register after the addition.
         pub digits: U<2>,
+        /// The move ends the code.
         pub flush: bool,
     }
 }
@@ -21,6 +23,7 @@ record! {
     pub struct Entry {
         /// Adds one to the digits before these.
         pub carry: bool,
+        /// The first digit.
         pub first: U<8>,
         /// The second digit. In the code's last entry, its low four bits count the first digit's bits.
         pub second: U<8>,
@@ -29,38 +32,64 @@ record! {
     }
 }
 
-/// Latency 3. Takes a move every clock, and gives at most one entry. It never stalls.
+/// The encoder's code register, C. It adds and shifts as each decision says, and gives the 8-bit digits that
+/// leave. Latency 3. Takes a move every clock, and gives at most one entry. It never stalls.
 ///
 /// The register shifts by whole digits only. The addend is shifted to meet it, outside the loop.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct CodeWriter {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// What a decision adds to the code, and the shift after that.
     pub step: Input<Move>,
+    /// The digits that leave. The queue behind always takes them.
     pub source: Source<Entry>,
 
     /// Bits of the top digit that have left the fraction.
     whole_bits: Reg<U<3>>,
+    /// The move, with its addend shifted to meet the register.
     aligned: Reg<Aligned>,
     /// The last sum, with the digits that left it still on top.
     sum: Reg<U<25>>,
+    /// The number of digits on top of `sum` that leave.
     leaving: Reg<U<2>>,
+    /// `sum` includes the flush, which is the move that ends the code.
     flushed: Reg,
+    /// The code had a fraction other than 0 before the last addition.
     had_fraction: Reg,
+    /// The code's lowest whole bit before the last addition.
     unit_before: Reg,
     entry_valid: Reg,
+    /// The entry on offer.
     result: Reg<Entry>,
     result_last: Reg,
-    /// The top digit's whole bits.
+    /// A mask of the top digit's whole bits.
     whole: Reg<U<8>>,
+    /// A digit of all ones.
+    ones: Wire<U<8>>,
+    /// `whole_bits` plus the shift: the digits that leave, above the new `whole_bits`.
     total: Wire<U<5>>,
-    /// With ones below it, a carry into the last bit reaches the addend.
+    /// The addend, with ones below it so that a carry into the last bit reaches it.
     filled: Wire<U<31>>,
+    /// The code register: `sum` without the digits that leave.
     code: Wire<U<25>>,
+    /// `wide_sum` above one place that only brings in a carry.
+    doubled_sum: Wire<U<27>>,
+    /// The code plus the addend.
     wide_sum: Wire<U<26>>,
+    /// The place of a half: just below the whole bits.
     half: Wire<U<9>>,
+    /// A mask of the carry and the whole bits.
+    marks: Wire<U<9>>,
+    /// The code ends with a half, and so is one bit longer.
     adds_half: Wire,
-    digit: Wire<U<9>>,
+    /// The code's last digit.
+    digit: Wire<U<8>>,
+    /// A digit brings at most one carry.
+    one_carry: Invariant,
+    /// A move sends at most two digits.
+    two_digits: Invariant,
 }
 
 impl CodeWriter {
@@ -73,7 +102,9 @@ impl Logic for CodeWriter {
         self.source.valid.next = self.entry_valid.q.val();
         self.source.data.next = self.result.q.val();
         self.source.last.next = self.result_last.q.val();
+        self.two_digits.next = !self.leaving.q.val().all();
 
+        // Line the addend up with the register.
         self.total.next = self.whole_bits.q.val().get_bits::<5>(0) + self.step.val().shift.get_bits::<5>(0);
         self.whole_bits.d.next = self.total.val().get_bits::<3>(0);
         self.filled.next = self.step.val().add_less_one.get_bits::<31>(0) << 7;
@@ -85,16 +116,19 @@ impl Logic for CodeWriter {
         self.aligned.d.next.digits = self.total.val().get_bits::<2>(3);
         self.aligned.d.next.flush = self.step.val().flush;
 
-        self.code.next = self.sum.q.val();
+        // Drop the digits that leave, and add. The extra lowest place brings in the one that the addend lacks.
         if self.leaving.q.val().get_bit(1) {
             self.code.next = self.sum.q.val().get_bits::<8>(0).get_bits::<25>(0) << 16;
         } else if self.leaving.q.val().get_bit(0) {
             self.code.next = self.sum.q.val().get_bits::<16>(0).get_bits::<25>(0) << 8;
+        } else {
+            self.code.next = self.sum.q.val();
         }
-        self.wide_sum.next = (((self.code.val().get_bits::<27>(0) << 1) | true)
-            + ((self.aligned.q.val().add_less_one.get_bits::<27>(0) << 1) | self.aligned.q.val().adds))
-            .get_bits::<26>(1);
+        self.doubled_sum.next = ((self.code.val().get_bits::<27>(0) << 1) | true)
+            + ((self.aligned.q.val().add_less_one.get_bits::<27>(0) << 1) | self.aligned.q.val().adds);
+        self.wide_sum.next = self.doubled_sum.val().get_bits::<26>(1);
         self.sum.d.next = self.wide_sum.val().get_bits::<25>(0);
+        self.one_carry.next = self.idle.val() || !self.wide_sum.val().get_bit(25);
         self.leaving.d.next = self.aligned.q.val().digits;
         self.entry_valid.d.next = self.leaving.q.val().any() || self.flushed.q.val();
         self.result.d.next.carry = self.sum.q.val().get_bit(24);
@@ -105,10 +139,10 @@ impl Logic for CodeWriter {
 
         // The flush has added just under A. If that raised the whole bits, they are the code. If not, the
         // code is C's whole bits, and a half unless the fraction was 0.
-        self.half.next = 0xff.into();
-        self.whole.d.next = !(self.half.val() >> self.whole_bits.q.val()).get_bits::<8>(0);
-        self.half.next = self.whole.q.val().get_bits::<9>(0) | 0x100;
-        self.half.next = (self.half.val() >> 1) & !self.half.val();
+        self.ones.next = 0xff.into();
+        self.whole.d.next = !(self.ones.val() >> self.whole_bits.q.val());
+        self.marks.next = self.whole.q.val().get_bits::<9>(0) | 0x100;
+        self.half.next = (self.marks.val() >> 1) & !self.marks.val();
         self.flushed.d.next = self.aligned.q.val().flush;
         self.had_fraction.d.next = (self.code.val().get_bits::<8>(16) & !self.whole.q.val()).any()
             || self.code.val().get_bits::<16>(0).any();
@@ -116,12 +150,14 @@ impl Logic for CodeWriter {
         self.adds_half.next = self.had_fraction.q.val()
             && self.unit_before.q.val()
                 == (self.sum.q.val().get_bits::<9>(16) & (self.half.val() << 1)).any();
-        self.digit.next = self.sum.q.val().get_bits::<9>(16) & (self.whole.q.val().get_bits::<9>(0) | 0x100);
         if self.adds_half.val() {
-            self.digit.next = self.digit.val() | self.half.val();
+            self.digit.next =
+                (self.sum.q.val().get_bits::<8>(16) & self.whole.q.val()) | self.half.val().get_bits::<8>(0);
+        } else {
+            self.digit.next = self.sum.q.val().get_bits::<8>(16) & self.whole.q.val();
         }
         if self.flushed.q.val() {
-            self.result.d.next.first = self.digit.val().get_bits::<8>(0);
+            self.result.d.next.first = self.digit.val();
             self.result.d.next.second = (self.sum.q.val().get_bits::<8>(8) & 0xf0)
                 | (self.whole_bits.q.val().get_bits::<4>(0) + self.adds_half.val()).get_bits::<8>(0);
         }

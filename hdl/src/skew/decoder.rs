@@ -14,7 +14,8 @@ use crate::kit::*;
 use crate::raster::Swizzle;
 use crate::system::EnginePorts;
 
-/// Makes a decision every clock, but for a failed flag or a shift above 7.
+/// The skew decoder. It makes a decision every clock, but for a failed flag or a shift above 7. All stages stall
+/// together, when the output is refused or the payload is late.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Decoder<const W: usize> {
     #[ports]
@@ -22,10 +23,15 @@ pub struct Decoder<const W: usize> {
 
     /// The payload's verdict is up to date, so the image's last beat may leave.
     settled: Reg,
+    /// The payload is cut short, or its code has left the interval.
     damaged: Reg,
+    /// The image's last word waits for the verdict.
     holds_last: Wire,
+    /// The word being assembled may move on.
     word_moves: Wire,
+    /// All decisions in flight move on.
     advance: Wire,
+    /// A decision is made.
     decide: Wire,
     contexts: Contexts<W>,
     issue: Issue,
@@ -39,20 +45,14 @@ pub struct Decoder<const W: usize> {
     swizzle: Swizzle<W>,
     /// A decision's context is complete.
     context_valid: Probe,
+    /// That context.
     context: Probe<U<16>>,
-    /// A decision has its estimate: m and Q.
-    estimator_valid: Probe,
+    /// The more probable symbol of the decision that has its estimate.
     mps: Probe,
-    skew: Probe<U<4>>,
-    /// A decision divides the interval, which has this mantissa.
-    interval_valid: Probe,
-    mantissa: Probe<U<16>>,
-    /// A state is taken from the decision just before, or from an earlier one, and not from memory.
+    /// A state is taken from the decision just before, and not from memory.
     forward_near: Probe,
+    /// A state is taken from an earlier decision, and not from memory.
     forward_far: Probe,
-    /// A stuffed carry is added, and a stuffed bit is taken out.
-    carry: Probe,
-    stuffing: Probe,
     /// A decision waits for payload.
     coder_stall: Probe,
 }
@@ -95,6 +95,7 @@ impl<const W: usize> Logic for Decoder<W> {
                 || self.unguard.overrun.val()
                 || (self.interval.outside.val() && !self.interval.owed.val()));
 
+        // Find the decisions and their contexts.
         self.contexts.idle.next = self.idle.val();
         self.contexts.size.next = self.size.val();
         self.contexts.sink.valid.next = true;
@@ -110,6 +111,7 @@ impl<const W: usize> Logic for Decoder<W> {
         self.issue.mps.next = self.estimator.mps.val();
         self.issue.lps.next = self.interval.lps.val();
 
+        // Estimate, and learn.
         self.estimator.idle.next = self.idle.val();
         self.estimator.step.next = self.decide.val();
         self.estimator.own.next = self.memories[0].state.val();
@@ -126,6 +128,7 @@ impl<const W: usize> Logic for Decoder<W> {
             }
         }
 
+        // Decide.
         self.interval.idle.next = self.idle.val();
         self.interval.skew_less_one.next = self.estimator.skew_less_one.val();
         self.interval.decide.next = self.decide.val();
@@ -140,6 +143,7 @@ impl<const W: usize> Logic for Decoder<W> {
         self.unguard.takes_length.next = self.interval.takes_length.val();
         self.unguard.takes_one.next = self.interval.takes_one.val();
 
+        // Gather the pixels.
         self.assemble.idle.next = self.idle.val();
         self.assemble.advance.next = self.word_moves.val();
         self.assemble.decision.next = self.issue.decoding.val();
@@ -154,17 +158,9 @@ impl<const W: usize> Logic for Decoder<W> {
         self.forward_near.next = self.decide.val() && self.memories[0].forwards_near.val();
         self.forward_far.next =
             self.decide.val() && self.memories[0].forwards_far.val() && !self.memories[0].forwards_near.val();
-        self.carry.next = (self.interval.takes_one.val() && self.unguard.carry_first.val())
-            || (self.interval.takes_length.val()
-                && (self.unguard.carry_first.val() || self.unguard.carry_within.val()));
-        self.stuffing.next = self.unguard.unstuffs.val();
         self.coder_stall.next = self.issue.decoding.val().valid && !self.unguard.valid.val();
         self.context_valid.next = self.decide.val();
         self.context.next = self.memories[0].context.val();
-        self.estimator_valid.next = self.decide.val();
         self.mps.next = self.estimator.mps.val();
-        self.skew.next = self.estimator.skew_less_one.val() + 1;
-        self.interval_valid.next = self.decide.val();
-        self.mantissa.next = self.interval.mantissa.val();
     }
 }

@@ -16,21 +16,30 @@ use crate::system::EnginePorts;
 record! {
     /// A decision that waits for its state.
     struct Waiting {
+        /// There is a decision.
         pub valid: bool,
+        /// Its value.
         pub bit: bool,
+        /// It is the image's last.
         pub last: bool,
     }
 }
 
-/// Makes a decision every clock while its output is taken.
+/// The skew encoder: an arithmetic coder whose probabilities are powers of two. It makes a decision every clock
+/// while its output is taken. The stages between the contexts and the queue never stall: a queue that is half
+/// full stops the contexts.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Encoder<const W: usize> {
     #[ports]
     ports: EnginePorts<U<W>, U<8>>,
 
+    /// The row's last 8 pixels, the nearest in bit 0.
     history: Reg<U<8>>,
+    /// The decisions whose states are being read, the newest first.
     waiting: [Reg<Waiting>; Memory::LATENCY],
+    /// A decision enters the pipeline.
     take: Wire,
+    /// The decision that has its estimate is the less probable symbol.
     lps: Wire,
     contexts: Contexts<W>,
     past: History,
@@ -45,20 +54,16 @@ pub struct Encoder<const W: usize> {
     guard: Guard,
     /// A decision's context is complete.
     context_valid: Probe,
+    /// That context.
     context: Probe<U<16>>,
-    /// A decision has its estimate: m and Q.
-    estimator_valid: Probe,
+    /// The more probable symbol of the decision that has its estimate.
     mps: Probe,
-    skew: Probe<U<4>>,
-    /// A decision divides the interval, which has this mantissa.
-    interval_valid: Probe,
-    mantissa: Probe<U<16>>,
-    /// A state is taken from the decision just before, or from an earlier one, and not from memory.
+    /// A state is taken from the decision just before, and not from memory.
     forward_near: Probe,
+    /// A state is taken from an earlier decision, and not from memory.
     forward_far: Probe,
-    /// A carry reaches the guard, and a bit is stuffed.
+    /// A carry reaches the guard.
     carry: Probe,
-    stuffing: Probe,
     /// A decision waits for room in the queue.
     coder_stall: Probe,
 }
@@ -105,6 +110,7 @@ impl<const W: usize> Logic for Encoder<W> {
         self.contexts.store.next.row_end = false;
         self.contexts.advance.next = self.queue.sink.ready.val();
 
+        // Complete each context, and let its decision wait for the state.
         self.take.next = self.queue.sink.ready.val() && self.contexts.decision.val().valid;
         self.past.before.next = self.history.q.val();
         self.past.decision.next = self.contexts.decision.val();
@@ -122,11 +128,13 @@ impl<const W: usize> Logic for Encoder<W> {
         for i in 0..3 {
             self.waiting[i + 1].d.next = self.waiting[i].q.val();
         }
+        // Two idle clocks empty the chain.
         if self.idle.val() {
             self.waiting[1].d.next.valid = false;
             self.waiting[3].d.next.valid = false;
         }
 
+        // Estimate, and learn.
         self.estimator.idle.next = self.idle.val();
         self.estimator.step.next = self.waiting[3].q.val().valid;
         self.estimator.own.next = self.memories[0].state.val();
@@ -137,12 +145,14 @@ impl<const W: usize> Logic for Encoder<W> {
             self.memories[i].valid.next = self.take.val();
             self.memories[i].context.next = self.complete.context.val();
             self.estimator.parent.next = self.memories[i].state.val();
-            self.memories[i].next_state.next = self.estimator.afters[2 * i].val();
             if self.lps.val() {
                 self.memories[i].next_state.next = self.estimator.afters[2 * i + 1].val();
+            } else {
+                self.memories[i].next_state.next = self.estimator.afters[2 * i].val();
             }
         }
 
+        // Code.
         self.interval.idle.next = self.idle.val();
         self.interval.valid.next = self.waiting[3].q.val().valid;
         self.interval.skew_less_one.next = self.estimator.skew_less_one.val();
@@ -159,14 +169,9 @@ impl<const W: usize> Logic for Encoder<W> {
         self.forward_near.next = self.memories[0].forwards_near.val();
         self.forward_far.next = self.memories[0].forwards_far.val();
         self.carry.next = self.guard.carries.val();
-        self.stuffing.next = self.guard.stuffs.val();
         self.coder_stall.next = self.contexts.decision.val().valid && !self.queue.sink.ready.val();
         self.context_valid.next = self.take.val();
         self.context.next = self.complete.context.val();
-        self.estimator_valid.next = self.waiting[3].q.val().valid;
         self.mps.next = self.estimator.mps.val();
-        self.skew.next = self.estimator.skew_less_one.val() + 1;
-        self.interval_valid.next = self.interval.dividing.val();
-        self.mantissa.next = self.interval.mantissa.val();
     }
 }

@@ -4,7 +4,8 @@ use super::code::Entry;
 use crate::kit::*;
 use crate::stream::{Beat, Sink, Source};
 
-/// Takes `CodeWriter`'s entries and gives the payload, a byte a clock.
+/// The guard, which holds a byte back until no carry can change it. It takes digits and gives the payload, a byte
+/// a clock. No latency. It stalls with its output, for a second digit, and once for every eight stuffed bits.
 ///
 /// Each step sends the held byte with any carry added, and holds the next eight bits. After a byte of all
 /// ones it holds a stuffed bit and seven bits, so one more bit is left over. When eight are left over, a step
@@ -12,53 +13,77 @@ use crate::stream::{Beat, Sink, Source};
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Guard {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The code's digits, one or two at a time.
     pub sink: Sink<Entry>,
+    /// The payload.
     pub source: Source<Beat<U<8>>>,
+    /// A carry reaches the held byte in this clock.
     pub carries: Output,
-    pub stuffs: Output,
 
     /// The entry's first digit has been taken.
     second: Reg,
     /// The last entry has been used. It stays in the queue, and zeros follow its digit.
     ending: Reg,
+    /// The payload's last byte has left.
     done: Reg,
     /// The guard, once the first byte is in it.
     held: Reg<U<8>>,
+    /// `held` has a byte.
     holding: Reg,
     /// The `rest_bits` bits that are in no byte yet, from the top, with ones below them to pass a carry up.
     rest: Reg<U<8>>,
+    /// The bits of `rest` that count: 0 to 8.
     rest_bits: Reg<U<4>>,
     /// While `ending`: the code's bits that are in no byte yet, less one, with a sign.
     unsent: Reg<U<5>>,
     /// This step takes the eight bits left over.
     catches_up: Wire,
+    /// The digit that this step takes.
     digit: Wire<U<8>>,
+    /// The digit brings a carry.
     carry: Wire,
     /// The carry passes the bits left over, and reaches the guard.
     reaches: Wire,
     /// The byte that leaves is all ones.
     ones: Wire,
-    /// The places of `rest` that count.
+    /// A mask of the bits of `rest` that count.
     counted: Wire<U<8>>,
+    /// A byte of all ones.
+    all: Wire<U<8>>,
+    /// The digit, rotated down by `rest_bits`.
     rotated: Wire<U<8>>,
-    /// The next eight bits of the code, and those after them in the form of `rest`.
+    /// The digit twice, from which the rotation is cut.
+    doubled: Wire<U<16>>,
+    /// The next eight bits of the code.
     upcoming: Wire<U<8>>,
+    /// The bits after `upcoming`, in the form of `rest`.
     spilled: Wire<U<8>>,
+    /// This step takes the code's last digit.
     closing: Wire,
+    /// What `unsent` is before this step, from the last digit on.
     remaining: Wire<U<5>>,
+    /// A byte can leave, and an entry is there.
     step: Wire,
+    /// A bit is stuffed.
+    stuffing: Probe,
+    /// At most eight bits are left over.
+    rest_in_range: Invariant,
+    /// The bits of `rest` that do not count are ones.
+    rest_is_filled: Invariant,
 }
 
 impl Logic for Guard {
     #[logic]
     fn update(&mut self) {
         self.catches_up.next = self.rest_bits.q.val().get_bit(3);
-        self.digit.next = self.sink.data.val().first;
         if self.ending.q.val() {
             self.digit.next = 0.into();
         } else if self.second.q.val() {
             self.digit.next = self.sink.data.val().second;
+        } else {
+            self.digit.next = self.sink.data.val().first;
         }
         self.carry.next = self.sink.data.val().carry
             && !(self.second.q.val() || self.ending.q.val() || self.catches_up.val());
@@ -66,33 +91,38 @@ impl Logic for Guard {
         self.ones.next =
             self.held.q.val().get_bits::<7>(1).all() && (self.held.q.val().get_bit(0) || self.reaches.val());
         self.source.data.next.keep = 1.into();
-        self.source.data.next.bytes = self.held.q.val();
         if self.reaches.val() && !self.held.q.val().all() {
             self.source.data.next.bytes = self.held.q.val() + 1;
+        } else {
+            self.source.data.next.bytes = self.held.q.val();
         }
 
-        self.counted.next = 0xff.into();
-        self.counted.next = !(self.counted.val() >> self.rest_bits.q.val());
-        self.rotated.next = ((self.digit.val().get_bits::<16>(0) << 8) | self.digit.val().get_bits::<16>(0))
-            .get_bits::<8>(self.rest_bits.q.val().get_bits::<3>(0).index());
+        // Put the digit behind the bits left over.
+        self.all.next = 0xff.into();
+        self.counted.next = !(self.all.val() >> self.rest_bits.q.val());
+        self.doubled.next = (self.digit.val().get_bits::<16>(0) << 8) | self.digit.val().get_bits::<16>(0);
+        self.rotated.next = self.doubled.val().get_bits::<8>(self.rest_bits.q.val().get_bits::<3>(0).index());
         self.upcoming.next = ((self.rest.q.val() + self.carry.val()) & self.counted.val())
             | (self.rotated.val() & !self.counted.val());
-        self.spilled.next = self.rotated.val() | !self.counted.val();
         if self.catches_up.val() {
             self.spilled.next = 0xff.into();
+        } else {
+            self.spilled.next = self.rotated.val() | !self.counted.val();
         }
 
+        // The payload ends with the byte that holds the code's last bit.
         self.closing.next = self.sink.last.val() && !self.catches_up.val();
-        self.remaining.next = self.rest_bits.q.val().get_bits::<3>(0).get_bits::<5>(0)
-            + self.sink.data.val().second.get_bits::<4>(0).get_bits::<5>(0)
-            - 1;
-        self.source.last.next = self.sink.last.val()
-            && !self.rest_bits.q.val().any()
-            && !self.sink.data.val().second.get_bits::<4>(0).any()
-            && !(self.reaches.val() && self.held.q.val().all());
         if self.ending.q.val() {
             self.remaining.next = self.unsent.q.val();
             self.source.last.next = self.unsent.q.val().get_bit(4);
+        } else {
+            self.remaining.next = self.rest_bits.q.val().get_bits::<3>(0).get_bits::<5>(0)
+                + self.sink.data.val().second.get_bits::<4>(0).get_bits::<5>(0)
+                - 1;
+            self.source.last.next = self.sink.last.val()
+                && !self.rest_bits.q.val().any()
+                && !self.sink.data.val().second.get_bits::<4>(0).any()
+                && !(self.reaches.val() && self.held.q.val().all());
         }
 
         self.source.valid.next =
@@ -103,7 +133,9 @@ impl Logic for Guard {
             && (self.second.q.val() || !self.sink.data.val().double);
         self.step.next = self.sink.valid.val() && self.source.ready.val();
         self.carries.next = self.step.val() && self.reaches.val();
-        self.stuffs.next = self.step.val() && self.ones.val() && !self.done.q.val();
+        self.rest_in_range.next = self.rest_bits.q.val() <= 8;
+        self.rest_is_filled.next = (self.rest.q.val() | self.counted.val()).all();
+        self.stuffing.next = self.step.val() && self.ones.val() && !self.done.q.val();
 
         if self.step.val() {
             self.holding.d.next = true;

@@ -9,14 +9,21 @@ use crate::kit::*;
 /// What follows if the decision being decoded has one given value. No latency.
 #[derive(LogicBlock, Circuit, Default)]
 struct Outcome {
+    /// The row's last 8 pixels before the decision being decoded, the nearest in bit 0.
     history: Input<U<8>>,
+    /// The decision being decoded.
     decoding: Input<Decision>,
+    /// The next decision, whose state is being read.
     reading: Input<Decision>,
+    /// The decision after that, whose context is wanted.
     issuing: Input<Decision>,
+    /// The value that is supposed.
     bit: Input,
+    /// With that value, the decision being decoded is a flag that fails.
     fails: Output,
+    /// The history after that value.
     after: Output<U<8>>,
-    /// Of the decision to issue, but for its left pixel.
+    /// The context of the decision to issue, but for its left pixel.
     context: Output<U<16>>,
     past_decoding: History,
     past_reading: History,
@@ -48,38 +55,54 @@ impl Logic for Outcome {
 
 /// Issues decisions as if every flag succeeds. When one fails, it inserts the run's pixels, which need
 /// nothing from the rows above, and then issues again the two decisions that had followed the flag. A
-/// failure costs one clock.
+/// failure costs one clock. A decision is decoded two steps of `advance` after it is issued.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Issue {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// All decisions in flight move on.
     pub advance: Input,
+    /// The next decision, if every flag before it succeeds.
     pub offered: Input<Decision>,
     /// `offered` is taken on `advance`.
     pub takes: Output,
-    /// The decision being decoded, its MPS, and (late) whether it is an LPS.
+    /// The decision being decoded.
     pub decoding: Output<Decision>,
+    /// Its more probable symbol (MPS).
     pub mps: Input,
+    /// It is the less probable symbol (LPS). This comes late in the clock.
     pub lps: Input,
-    /// These pair with `Lookahead`'s.
+    /// The context to issue, but for its left pixel: after an MPS, then after an LPS.
     pub contexts: [Output<U<16>>; 2],
+    /// The left pixel of the decision whose state is being read: after an MPS, then after an LPS.
     pub lefts: [Output; 2],
 
+    /// The row's last 8 pixels, the nearest in bit 0.
     history: Reg<U<8>>,
+    /// The decision whose state is being read.
     reading: Reg<Decision>,
+    /// The decision being decoded.
     current: Reg<Decision>,
     /// The last two decisions issued from outside, the older in 1.
     kept: [Reg<Decision>; 2],
+    /// The pixels of a failed run are being issued.
     inserting: Reg,
-    /// The failed flag, and the pixels to insert after the next one.
+    /// The flag that failed.
     flag: Reg<Decision>,
+    /// The pixels to insert after the next one.
     pixels_left: Reg<U<6>>,
     /// One bit for each kept decision still to issue.
     replaying: Reg<U<2>>,
+    /// The decision to issue.
     issuing: Wire<Decision>,
+    /// The decision being decoded is a flag, and fails.
     fails: Wire,
+    /// The pixel to insert is its run's last.
     ends: Wire,
     outcomes: Vec<Outcome>,
+    /// No flag can fail while a failed run's pixels are being issued.
+    inserts_no_flag: Invariant,
 }
 
 impl Issue {
@@ -94,14 +117,12 @@ impl Logic for Issue {
     fn update(&mut self) {
         self.decoding.next = self.current.q.val();
         self.takes.next = !self.inserting.q.val() && !self.replaying.q.val().get_bit(0);
-        self.issuing.next = self.offered.val();
         if self.replaying.q.val().get_bit(0) {
             self.issuing.next = self.kept[1].q.val();
+        } else {
+            self.issuing.next = self.offered.val();
         }
-        if self.advance.val() && !self.inserting.q.val() {
-            self.kept[0].d.next = self.issuing.val();
-            self.kept[1].d.next = self.kept[0].q.val();
-        }
+
         self.ends.next = !self.pixels_left.q.val().any();
         if self.inserting.q.val() {
             self.issuing.next.valid = true;
@@ -114,6 +135,7 @@ impl Logic for Issue {
             self.issuing.next.last = self.ends.val() && self.flag.q.val().last;
         }
 
+        // Both outcomes are worked out, so that `lps` has only to pick one.
         for outcome in 0..2 {
             self.outcomes[outcome].history.next = self.history.q.val();
             self.outcomes[outcome].decoding.next = self.current.q.val();
@@ -123,15 +145,19 @@ impl Logic for Issue {
             self.contexts[outcome].next = self.outcomes[outcome].context.val();
             self.lefts[outcome].next = self.outcomes[outcome].after.val().get_bit(0);
         }
-        self.fails.next = self.outcomes[0].fails.val();
         if self.lps.val() {
             self.fails.next = self.outcomes[1].fails.val();
+        } else {
+            self.fails.next = self.outcomes[0].fails.val();
         }
+        self.inserts_no_flag.next =
+            !(self.inserting.q.val() && self.current.q.val().valid && self.current.q.val().flag);
 
         if self.advance.val() {
-            self.history.d.next = self.outcomes[0].after.val();
             if self.lps.val() {
                 self.history.d.next = self.outcomes[1].after.val();
+            } else {
+                self.history.d.next = self.outcomes[0].after.val();
             }
             self.reading.d.next = self.issuing.val();
             self.current.d.next = self.reading.q.val();
@@ -140,10 +166,13 @@ impl Logic for Issue {
                 self.pixels_left.d.next = self.pixels_left.q.val() - 1;
                 self.replaying.d.next = 3.into();
             } else {
+                self.kept[0].d.next = self.issuing.val();
+                self.kept[1].d.next = self.kept[0].q.val();
                 self.flag.d.next = self.current.q.val();
                 self.pixels_left.d.next = (self.current.q.val().more_blocks.get_bits::<6>(0) << 3) | 6;
                 self.replaying.d.next = self.replaying.q.val() >> 1;
             }
+            // The run's first pixel takes the place of the decision that was being issued.
             if self.fails.val() {
                 self.current.d.next.valid = false;
                 self.reading.d.next.valid = true;

@@ -2,17 +2,22 @@
 
 use skewbit_model::skew::Config;
 
+use super::estimator::State;
 use super::table::{Fill, StateRam};
 use crate::kit::*;
 
-/// Splits a context into its bank, which is the pixel to the left, and the address in that bank.
+/// Splits a context into its bank, which is the pixel to the left, and the address in that bank. No latency.
 #[derive(LogicBlock, Circuit, Default)]
 struct Split {
+    /// A context.
     context: Input<U<16>>,
+    /// The pixel to the left.
     bank: Output,
+    /// The context without that pixel.
     address: Output<U<16>>,
     /// The left pixel's bit of a context, or 0 if the template lacks it.
     left: Fixed<U<16>>,
+    /// The last context.
     mask: Fixed<U<16>>,
 }
 
@@ -25,7 +30,8 @@ impl Logic for Split {
     }
 }
 
-/// Reads a decision's state before the pixel to its left is known, from a bank for either value.
+/// The decoder's context memory. It reads a decision's state before the pixel to its left is known, from a bank
+/// for either value. Latency 2. Takes a decision in every clock with `advance`.
 ///
 /// Three decisions are in flight: one has its address here, one has its two candidates read, and one has
 /// its `state` and is being decoded. All move on `advance`. Index 0 of each pair is for an MPS in the
@@ -33,37 +39,59 @@ impl Logic for Split {
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Lookahead {
     pub clock: Input<Clock>,
+    /// A write that sets up the memory between images.
     pub fill: Input<Fill>,
+    /// The three decisions move on.
     pub advance: Input,
-    /// The left pixel's bit is ignored.
+    /// The context of the decision to issue. Its left pixel's bit is ignored.
     pub contexts: [Input<U<16>>; 2],
     /// The left pixel of the decision whose candidates are read.
     pub lefts: [Input; 2],
     /// A decision is being decoded.
     pub valid: Input,
+    /// The decision being decoded is the less probable symbol (LPS).
     pub lps: Input,
-    pub next_states: [Input<U<13>>; 2],
-    pub state: Output<U<13>>,
+    /// The state after the decision being decoded.
+    pub next_states: [Input<State>; 2],
+    /// The state for the decision being decoded.
+    pub state: Output<State>,
     /// The whole context of the decision being decoded.
     pub context: Output<U<16>>,
+    /// The next state comes from the decision being decoded, and not from a bank.
     pub forwards_near: Output,
+    /// The decision before that wrote the next state, so the banks have missed it.
     pub forwards_far: Output,
 
+    /// The states change, so the coder is not static.
     learns: Fixed,
+    /// The left pixel's bit of a context, or 0 if the template lacks it.
     left: Fixed<U<16>>,
+    /// The address at which the candidates were read.
     read_address: Reg<U<16>>,
+    /// The address of the decision being decoded.
     address: Reg<U<16>>,
+    /// The bank of the decision being decoded.
     bank: Reg,
-    current: Reg<U<13>>,
-    /// The write of the last clock, which the candidates have missed.
+    /// The state of the decision being decoded.
+    current: Reg<State>,
+    /// The decision before wrote a state, which the candidates have missed.
     written_valid: Reg,
+    /// The address of that write.
     written_address: Reg<U<16>>,
+    /// The bank of that write.
     written_bank: Reg,
-    written: Reg<U<13>>,
+    /// The state of that write.
+    written: Reg<State>,
+    /// The address to read, once `lps` is known.
     chosen_address: Wire<U<16>>,
-    next_state: Wire<U<13>>,
+    /// The state to write, once `lps` is known.
+    next_state: Wire<State>,
+    /// The bank of the right candidate.
     side: Wire,
-    upcoming: Wire<U<13>>,
+    /// The state for the next decision to be decoded.
+    upcoming: Wire<State>,
+    /// The state that the right bank gave.
+    candidate: Wire<State>,
     /// For the two outcomes, and for `fill`.
     splits: Vec<Split>,
     banks: Vec<StateRam>,
@@ -97,17 +125,17 @@ impl Logic for Lookahead {
         self.splits[0].context.next = self.contexts[0].val();
         self.splits[1].context.next = self.contexts[1].val();
         self.splits[2].context.next = self.fill.val().context;
-        self.chosen_address.next = self.splits[0].address.val();
-        self.next_state.next = self.next_states[0].val();
         if self.lps.val() {
             self.chosen_address.next = self.splits[1].address.val();
             self.next_state.next = self.next_states[1].val();
+            self.side.next = self.lefts[1].val() && self.left.val().any();
+        } else {
+            self.chosen_address.next = self.splits[0].address.val();
+            self.next_state.next = self.next_states[0].val();
+            self.side.next = self.lefts[0].val() && self.left.val().any();
         }
 
-        self.side.next = self.lefts[0].val() && self.left.val().any();
-        if self.lps.val() {
-            self.side.next = self.lefts[1].val() && self.left.val().any();
-        }
+        // A read misses the writes of the two decisions before it.
         self.forwards_near.next = self.learns.val()
             && self.valid.val()
             && self.address.q.val() == self.read_address.q.val()
@@ -115,16 +143,18 @@ impl Logic for Lookahead {
         self.forwards_far.next = self.written_valid.q.val()
             && self.written_address.q.val() == self.read_address.q.val()
             && self.written_bank.q.val() == self.side.val();
-        self.upcoming.next = self.banks[0].state.val();
+        self.candidate.next = self.banks[0].state.val();
         for i in 1..self.banks.len() {
             if self.side.val() {
-                self.upcoming.next = self.banks[i].state.val();
+                self.candidate.next = self.banks[i].state.val();
             }
         }
         if self.forwards_near.val() {
             self.upcoming.next = self.next_state.val();
         } else if self.forwards_far.val() {
             self.upcoming.next = self.written.q.val();
+        } else {
+            self.upcoming.next = self.candidate.val();
         }
         if self.advance.val() {
             self.read_address.d.next = self.chosen_address.val();
@@ -140,14 +170,17 @@ impl Logic for Lookahead {
         for i in 0..self.banks.len() {
             self.banks[i].read.next = self.advance.val();
             self.banks[i].read_address.next = self.chosen_address.val();
-            self.banks[i].write.next =
-                self.learns.val() && self.advance.val() && self.valid.val() && self.bank.q.val() == (i == 1);
-            self.banks[i].write_address.next = self.address.q.val();
-            self.banks[i].write_state.next = self.next_state.val();
             if self.fill.val().valid || !self.learns.val() {
                 self.banks[i].write.next = self.fill.val().valid && self.splits[2].bank.val() == (i == 1);
                 self.banks[i].write_address.next = self.splits[2].address.val();
-                self.banks[i].write_state.next = self.fill.val().state;
+                self.banks[i].write_state.next = self.fill.val().state.into();
+            } else {
+                self.banks[i].write.next = self.learns.val()
+                    && self.advance.val()
+                    && self.valid.val()
+                    && self.bank.q.val() == (i == 1);
+                self.banks[i].write_address.next = self.address.q.val();
+                self.banks[i].write_state.next = self.next_state.val();
             }
         }
     }

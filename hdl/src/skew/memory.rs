@@ -1,39 +1,59 @@
 //! The encoder's context memory.
 
+use super::estimator::State;
 use super::table::{Fill, StateRam};
 use crate::kit::*;
 
-/// Takes a context every clock and shows its state four clocks later, when it takes the next state.
+/// The encoder's context memory. It takes a context every clock and shows its state four clocks later, when it
+/// takes the next state. It never stalls.
 ///
 /// The write lands a clock after that, so a read misses the last four decisions' writes. Contexts are
 /// compared as they enter, and the newest match is forwarded.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Memory {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// A write that sets up the memory between images.
     pub fill: Input<Fill>,
+    /// A decision enters.
     pub valid: Input,
+    /// Its context.
     pub context: Input<U<16>>,
-    pub state: Output<U<13>>,
-    pub next_state: Input<U<13>>,
+    /// The state for the decision that entered four clocks ago.
+    pub state: Output<State>,
+    /// That state after the decision.
+    pub next_state: Input<State>,
+    /// A state is taken from the decision just before, and not from the RAM.
     pub forwards_near: Output,
+    /// A state is taken from the third or fourth decision before, and not from the RAM.
     pub forwards_far: Output,
 
+    /// The states change, so the coder is not static.
     learns: Fixed,
+    /// The last context.
     mask: Fixed<U<16>>,
-    /// Address, RAM output, registered output, estimator, write.
+    /// The context in each stage: address, RAM output, registered output, estimator, write.
     stages: [Reg<U<16>>; 5],
     /// One bit for each stage that holds a decision which will write.
     writes: Reg<U<5>>,
-    /// Bit k: the same context came k + 1 decisions earlier. One for each of the middle stages.
+    /// Bit k: the same context came k + 1 decisions earlier. For the second stage, then the third.
     matches: [Reg<U<4>>; 2],
-    stored: Reg<U<13>>,
-    current: Reg<U<13>>,
-    written: Reg<U<13>>,
-    older: Reg<U<13>>,
-    far: Reg<U<13>>,
+    /// The state that the RAM gave.
+    stored: Reg<State>,
+    /// The state that the estimator has.
+    current: Reg<State>,
+    /// The state that is being written.
+    written: Reg<State>,
+    /// The state that was written a clock ago.
+    older: Reg<State>,
+    /// The state from the third or fourth decision before.
+    far: Reg<State>,
+    /// Bit k: the first stage has the context of the decision k + 1 before it.
     same: Wire<U<4>>,
     ram: StateRam,
+    /// No decision writes while the memory is being set up.
+    fills_alone: Invariant,
 }
 
 impl Memory {
@@ -49,9 +69,10 @@ impl Logic for Memory {
     #[logic]
     fn update(&mut self) {
         self.state.next = self.current.q.val();
-        self.writes.d.next = 0.into();
         if self.learns.val() && !self.idle.val() {
             self.writes.d.next = (self.writes.q.val() << 1) | self.valid.val();
+        } else {
+            self.writes.d.next = 0.into();
         }
         self.stages[0].d.next = self.context.val() & self.mask.val();
         self.same.next = 0.into();
@@ -72,27 +93,35 @@ impl Logic for Memory {
         self.ram.read.next = true;
         self.ram.read_address.next = self.stages[0].q.val();
         self.stored.d.next = self.ram.state.val();
-        self.far.d.next = self.older.q.val();
+        // The newest state of the context wins.
         if self.matches[0].q.val().get_bit(2) {
             self.far.d.next = self.written.q.val();
+        } else {
+            self.far.d.next = self.older.q.val();
         }
-        self.current.d.next = self.stored.q.val();
         if self.matches[1].q.val().get_bit(0) {
             self.current.d.next = self.next_state.val();
         } else if self.matches[1].q.val().get_bit(1) {
             self.current.d.next = self.written.q.val();
         } else if self.matches[1].q.val().get_bit(2) {
             self.current.d.next = self.far.q.val();
+        } else {
+            self.current.d.next = self.stored.q.val();
         }
 
         self.written.d.next = self.next_state.val();
         self.older.d.next = self.written.q.val();
         self.ram.write.next = self.writes.q.val().get_bit(4) || self.fill.val().valid;
-        self.ram.write_address.next = self.stages[4].q.val();
-        self.ram.write_state.next = self.written.q.val();
+        self.fills_alone.next = !self.learns.val()
+            || !self.fill.val().valid
+            || !self.writes.q.val().get_bit(4)
+            || self.idle.val();
         if self.fill.val().valid || !self.learns.val() {
             self.ram.write_address.next = self.fill.val().context & self.mask.val();
-            self.ram.write_state.next = self.fill.val().state;
+            self.ram.write_state.next = self.fill.val().state.into();
+        } else {
+            self.ram.write_address.next = self.stages[4].q.val();
+            self.ram.write_state.next = self.written.q.val();
         }
     }
 }

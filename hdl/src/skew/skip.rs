@@ -8,74 +8,166 @@ use crate::raster::{Moves, Place, Size};
 record! {
     /// One block's work: a flag for the run that it starts, its pixels, or a failed flag and then pixels.
     pub struct Work {
+        /// There is work.
         pub valid: bool,
+        /// The block's number in its word.
         pub block: U<3>,
+        /// The block starts a run, which has a flag.
         pub flag: bool,
+        /// The block lies in a run whose flag fails.
         pub failed: bool,
         /// The skippable blocks from this one on.
         pub run: U<8>,
         /// It is the word's last work.
         pub word_end: bool,
+        /// It is the row's last work.
         pub row_end: bool,
+        /// It is the image's last work.
         pub last: bool,
     }
 }
 
-/// Judges the blocks of the word ahead, plans the middle word, and steps through the front word's work,
-/// one piece a clock. The decoder plans as if every flag succeeds.
+/// Finds the blocks of 8 pixels that may be skipped: those under rows of one colour. No latency.
+#[derive(LogicBlock, Circuit, Default)]
+struct Judge<const W: usize> {
+    /// The word, with its first pixel in bit 0.
+    current: Input<U<W>>,
+    /// The words above it that must be of one colour, the nearest first.
+    above: Vec<Input<U<W>>>,
+    /// The pixel above, before the word.
+    left: Input,
+    /// The blocks with one colour above them and a pixel to each side, but for the pixel after the word.
+    uniform: Output<U<8>>,
+    /// The blocks that differ from those above.
+    changed: Output<U<8>>,
+    /// The place of a word's last pixel.
+    top: Fixed<U<7>>,
+    /// The word above, between `left` and its own last pixel again.
+    margins: Wire<U<66>>,
+}
+
+impl<const W: usize> Logic for Judge<W> {
+    #[logic]
+    fn update(&mut self) {
+        self.uniform.next = 0.into();
+        self.changed.next = 0.into();
+        self.margins.next = (self.above[0].val().get_bits::<66>(0) << 1)
+            .replace_bit(0, self.left.val())
+            .replace_bit(self.top.val().index() + 2, self.above[0].val().get_bit(self.top.val().index()));
+        for b in 0..(W / 8) {
+            self.changed.next = self.changed.val().replace_bit(
+                b,
+                self.current.val().get_bits::<8>(8 * b) != self.above[0].val().get_bits::<8>(8 * b),
+            );
+            self.uniform.next = self.uniform.val().replace_bit(
+                b,
+                self.margins.val().get_bits::<10>(8 * b).all()
+                    || !self.margins.val().get_bits::<10>(8 * b).any(),
+            );
+            for row in 1..self.above.len() {
+                if self.above[row].val().get_bits::<8>(8 * b) != self.above[0].val().get_bits::<8>(8 * b) {
+                    self.uniform.next = self.uniform.val().replace_bit(b, false);
+                }
+            }
+        }
+    }
+}
+
+/// Picks the work for each block of 8 pixels: a run of blocks under rows of one colour takes one flag, and
+/// its pixels only if that fails. A decoder plans as if every flag succeeds.
+///
+/// It judges the window's word ahead, plans its middle word, and offers its front word's work, one piece in every
+/// clock with `ready`.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Skip<const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The image's size.
     pub size: Input<Size>,
+    /// Which words of the window move on.
     pub moves: Input<Moves>,
+    /// Where the word ahead lies.
     pub ahead_place: Input<Place>,
+    /// Where the middle word lies.
     pub middle_place: Input<Place>,
+    /// The word ahead. A decoder does not know it.
     pub current: Input<U<W>>,
-    /// The rows that must be uniform, from the row above. Empty without skipping.
+    /// The words above it that must be of one colour, the nearest first; none without skipping.
     pub above: Vec<Input<U<W>>>,
+    /// The front word is done with, so the window moves on.
     pub advance: Output,
+    /// The next piece of work.
     pub work: Output<Work>,
+    /// The work is taken.
     pub ready: Input,
 
+    /// The pixels are known, so a flag's failure is too.
     encodes: Fixed,
-    width: Fixed<U<7>>,
+    /// The place of a word's last pixel.
+    top: Fixed<U<7>>,
+    /// The number of a word's last block.
     block_mask: Fixed<U<3>>,
+    /// A bit for each block of a word.
     all_blocks: Fixed<U<8>>,
-    /// The blocks of a row's last word that have a pixel, and those that have eight.
+    /// The blocks of a row's last word that have a pixel.
     tail_blocks: Reg<U<8>>,
+    /// The blocks of a row's last word that have eight pixels.
     tail_whole: Reg<U<8>>,
-    /// The last pixel above the word before the word ahead.
+    /// The last pixel above the middle word.
     before: Reg,
-    /// The middle word's skippable blocks, but for the pixel after it, which is still in a block RAM when they are judged.
+    /// The middle word's skippable blocks, but for the pixel after it, which comes too late.
     candidates: Reg<U<8>>,
+    /// The middle word's blocks that differ from those above.
     differs: Reg<U<8>>,
+    /// Where the front word lies.
     front: Reg<Place>,
+    /// The front word's skippable blocks.
     front_skippable: Reg<U<8>>,
+    /// The front word's blocks in runs that fail.
     front_failed: Reg<U<8>>,
+    /// The front word's blocks that start a run.
+    run_starts: Wire<U<8>>,
     /// The blocks with work left, but for the lowest, which is `block`.
     rest: Reg<U<8>>,
+    /// The work on offer is the front word's last.
     final_work: Reg,
+    /// The block whose work is on offer.
     block: Reg<U<3>>,
-    margins: Wire<U<66>>,
+    /// The skippable blocks of the word ahead, but for the pixel after it.
     uniform: Wire<U<8>>,
+    /// The blocks of the word ahead that differ from those above.
     changed: Wire<U<8>>,
+    /// The middle word's skippable blocks.
     skippable: Wire<U<8>>,
     /// The pixel above, after the middle word.
     after: Wire,
+    /// The middle word's blocks in runs that fail.
     failed: Wire<U<8>>,
+    /// The middle word's blocks that have work.
     starts: Wire<U<8>>,
+    /// `rest` without its lowest block.
     later: Wire<U<8>>,
+    /// The lowest block of `rest`.
     lowest: Wire<U<3>>,
+    /// `rest` has a lower block than the one at hand.
     seen: Wire,
+    judges: Vec<Judge<W>>,
+    /// The work's block lies in the word.
+    block_in_range: Invariant,
+    /// The blocks with work left come after the one on offer.
+    rest_is_later: Invariant,
 }
 
 impl<const W: usize> Skip<W> {
     pub fn new(config: &Config, encodes: bool) -> Self {
+        let above = || (0..config.skip_rows()).map(|_| Input::default()).collect();
+        let judge = || Judge { above: above(), top: Fixed::new(W - 1), ..Judge::default() };
         Self {
-            above: (0..config.skip_rows()).map(|_| Input::default()).collect(),
+            above: above(),
+            judges: only_if(config.skip_rows() > 0, judge),
             encodes: Fixed::new(encodes),
-            width: Fixed::new(W),
+            top: Fixed::new(W - 1),
             block_mask: Fixed::new(W / 8 - 1),
             all_blocks: Fixed::new(U::ones(W / 8)),
             ..Self::default()
@@ -89,54 +181,39 @@ impl<const W: usize> Logic for Skip<W> {
         self.work.next.valid = self.front.q.val().valid;
         self.work.next.block = self.block.q.val();
         self.work.next.run = self.front_skippable.q.val() >> self.block.q.val();
-        self.work.next.flag = (self.front_skippable.q.val() & !(self.front_skippable.q.val() << 1))
-            .get_bit(self.block.q.val().index());
+        self.run_starts.next = self.front_skippable.q.val() & !(self.front_skippable.q.val() << 1);
+        self.work.next.flag = self.run_starts.val().get_bit(self.block.q.val().index());
         self.work.next.failed = self.front_failed.q.val().get_bit(self.block.q.val().index());
         self.work.next.word_end = self.final_work.q.val();
         self.work.next.row_end = self.final_work.q.val() && self.front.q.val().row_end;
         self.work.next.last = self.final_work.q.val() && self.front.q.val().last;
         self.advance.next = self.ready.val() && self.final_work.q.val();
+        self.block_in_range.next = !self.front.q.val().valid || self.block.q.val() <= self.block_mask.val();
 
         self.tail_blocks.d.next = !((self.all_blocks.val() << 1)
             << (self.size.val().last_column.get_bits::<3>(3) & self.block_mask.val()))
             & self.all_blocks.val();
-        self.tail_whole.d.next = self.tail_blocks.q.val() >> 1;
         if self.size.val().last_column.get_bits::<3>(0).all() {
             self.tail_whole.d.next = self.tail_blocks.q.val();
+        } else {
+            self.tail_whole.d.next = self.tail_blocks.q.val() >> 1;
         }
 
         // Judge the word ahead.
         self.uniform.next = 0.into();
         self.changed.next = 0.into();
-        self.margins.next = 0.into();
         self.after.next = false;
-        for row in 0..self.above.len() {
-            if row == 0 {
-                self.after.next = self.above[0].val().get_bit(0);
-                self.margins.next = (self.above[0].val().get_bits::<66>(0) << 1)
-                    .replace_bit(0, self.before.q.val() && !self.ahead_place.val().row_start)
-                    .replace_bit(
-                        self.width.val().index() + 1,
-                        self.above[0].val().get_bit(self.width.val().index() - 1),
-                    );
-                if self.advance.val() && (self.moves.val().to_ahead || self.ahead_place.val().row_end) {
-                    self.before.d.next = self.above[0].val().get_bit(self.width.val().index() - 1);
-                }
+        for i in 0..self.judges.len() {
+            self.judges[i].current.next = self.current.val();
+            self.judges[i].left.next = self.before.q.val() && !self.ahead_place.val().row_start;
+            for row in 0..self.above.len() {
+                self.judges[i].above[row].next = self.above[row].val();
             }
-            for b in 0..(W / 8) {
-                if row == 0 {
-                    self.seen.next = self.margins.val().get_bits::<10>(8 * b).all()
-                        || !self.margins.val().get_bits::<10>(8 * b).any();
-                    self.changed.next = self.changed.val().replace_bit(
-                        b,
-                        self.current.val().get_bits::<8>(8 * b) != self.above[0].val().get_bits::<8>(8 * b),
-                    );
-                } else {
-                    self.seen.next = self.uniform.val().get_bit(b)
-                        && self.above[row].val().get_bits::<8>(8 * b)
-                            == self.above[0].val().get_bits::<8>(8 * b);
-                }
-                self.uniform.next = self.uniform.val().replace_bit(b, self.seen.val());
+            self.uniform.next = self.judges[i].uniform.val();
+            self.changed.next = self.judges[i].changed.val();
+            self.after.next = self.above[0].val().get_bit(0);
+            if self.advance.val() && (self.moves.val().to_ahead || self.ahead_place.val().row_end) {
+                self.before.d.next = self.above[0].val().get_bit(self.top.val().index());
             }
         }
         if self.ahead_place.val().row_end {
@@ -175,6 +252,8 @@ impl<const W: usize> Logic for Skip<W> {
             }
             self.seen.next = self.seen.val() || self.rest.q.val().get_bit(b);
         }
+        self.rest_is_later.next =
+            !self.front.q.val().valid || self.final_work.q.val() || self.lowest.val() > self.block.q.val();
         if self.advance.val() {
             self.candidates.d.next = self.uniform.val();
             self.differs.d.next = self.changed.val();

@@ -6,6 +6,7 @@ use crate::stream::{Beat, Sink};
 record! {
     /// A payload byte.
     struct Unit {
+        /// The byte, with its first bit on top.
         pub bits: U<8>,
         /// It follows a byte of all ones, so its top bit is a carry and no code bit.
         pub stuffed: bool,
@@ -14,55 +15,81 @@ record! {
     }
 }
 
-/// Shows the next 7 code bits, and moves on by up to 7 a clock. As in `Unpacker`, the bytes move up a
-/// clock after the position has passed one.
+/// Undoes the guard: shows the payload's next 7 code bits, and moves on by up to 7 a clock. The first bits show
+/// three clocks after the first byte. It stalls only for want of a byte; zeros follow the payload's end.
 ///
 /// A stuffed carry counts when the bit after it is taken. Any bits before it in the same shift are ones, so
 /// the carry clears them and lands on the code register's last bit. So no stuffed bit costs a clock.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Unguard {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The payload.
     pub sink: Sink<Beat<U<8>>>,
 
+    /// The outputs show the next bits.
     pub valid: Output,
-    /// With `carry_within`, those before the carry are shown cleared.
+    /// The next code bits, the first on top. With `carry_within`, those before the carry are shown cleared.
     pub bits: Output<U<7>>,
     /// A stuffed carry stands before the first bit.
     pub carry_first: Output,
-    /// One stands between two of the first `length` bits.
+    /// A stuffed carry stands between two of the first `length` bits.
     pub carry_within: Output,
-    /// These pair with `DecodingInterval`'s.
+    /// The bits that `takes_length` takes.
     pub length: Input<U<3>>,
+    /// Moves on by `length` bits. Only while `valid`.
     pub takes_length: Input,
+    /// Moves on by one bit, unless `takes_length` is high. Only while `valid`.
     pub takes_one: Input,
+    /// The code register has yet to take some bits of a shift.
     pub owed: Input,
     /// No bit is owed and no byte has to move up, so `overrun` is up to date.
     pub settled: Output,
     /// More than 24 bits after the payload have been used.
     pub overrun: Output,
-    pub unstuffs: Output,
 
+    /// The oldest of three payload bytes in a row.
     current: Reg<Unit>,
+    /// The byte after `current`.
     second: Reg<Unit>,
+    /// The byte after `second`.
     third: Reg<Unit>,
     third_valid: Reg,
+    /// The payload's last byte has been taken.
     ended: Reg,
+    /// One bit for each byte that must move up before the first bits are shown.
     priming: Reg<U<2>>,
-    /// From the top of `current`; 8 or more if it lies in `second`, before any stuffed bit is counted.
+    /// The next bit, from the top of `current`; 8 or more in `second`, before any stuffed bit is counted.
     position: Reg<U<4>>,
     /// One bit for each of the zero bytes that have been current.
     spares: Reg<U<5>>,
+    /// The position lies in `second`.
     passed: Wire,
+    /// The bytes move up.
     shift: Wire,
+    /// The next bit, from the top of `leading`.
     offset: Wire<U<3>>,
+    /// The byte after `leading`.
     following: Wire<Unit>,
+    /// `leading`, then seven code bits of `following`.
     pair: Wire<U<15>>,
+    /// `pair` with the next bit on top.
+    aligned: Wire<U<15>>,
     /// Where a shift by `length` ends.
     reach: Wire<U<4>>,
-    /// The places of `bits` that come from the following byte.
+    /// Ones at the places of `aligned` that come from `following`.
     beyond: Wire<U<15>>,
+    /// Ones at the places of `pair` that come from `following`.
+    tail: Wire<U<15>>,
+    /// The byte that holds the next bit.
     leading: Wire<Unit>,
+    /// A stuffed bit is taken out.
+    stuffing: Probe,
+    /// The position passes `current` by at most six bits.
+    position_in_range: Invariant,
+    /// No bit is taken before it is shown.
+    takes_only_shown: Invariant,
 }
 
 impl Logic for Unguard {
@@ -72,26 +99,31 @@ impl Logic for Unguard {
         self.valid.next =
             !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
         self.shift.next = self.third_valid.q.val() && (self.passed.val() || self.priming.q.val().get_bit(0));
-        self.unstuffs.next = self.shift.val() && self.passed.val() && self.second.q.val().stuffed;
+        self.stuffing.next = self.shift.val() && self.passed.val() && self.second.q.val().stuffed;
+        self.position_in_range.next = self.position.q.val() < 15;
+        self.takes_only_shown.next = self.valid.val() || !(self.takes_length.val() || self.takes_one.val());
         self.settled.next = !self.passed.val() && !self.owed.val();
         self.overrun.next =
             self.spares.q.val().get_bit(4) || (self.spares.q.val().get_bit(3) && self.position.q.val().any());
 
-        self.leading.next = self.current.q.val();
-        self.following.next = self.second.q.val();
+        // The bytes move up a clock after the position has passed one, so the next bit may lie in either.
         self.offset.next =
             self.position.q.val().get_bits::<3>(0) + (self.passed.val() && self.second.q.val().stuffed);
         if self.passed.val() {
             self.leading.next = self.second.q.val();
             self.following.next = self.third.q.val();
+        } else {
+            self.leading.next = self.current.q.val();
+            self.following.next = self.second.q.val();
         }
-        self.pair.next =
-            (self.leading.val().bits.get_bits::<15>(0) << 7) | self.following.val().bits.get_bits::<15>(1);
         if self.following.val().stuffed {
             self.pair.next = (self.leading.val().bits.get_bits::<15>(0) << 7)
                 | (self.following.val().bits.get_bits::<15>(0) & 0x7f);
+        } else {
+            self.pair.next = (self.leading.val().bits.get_bits::<15>(0) << 7)
+                | self.following.val().bits.get_bits::<15>(1);
         }
-        self.bits.next = (self.pair.val() << self.offset.val()).get_bits::<7>(8);
+        self.aligned.next = self.pair.val() << self.offset.val();
 
         self.reach.next = self.offset.val().get_bits::<4>(0) + self.length.val().get_bits::<4>(0);
         self.carry_first.next =
@@ -100,9 +132,12 @@ impl Logic for Unguard {
             && self.following.val().bits.get_bit(7)
             && self.reach.val().get_bit(3)
             && self.reach.val().get_bits::<3>(0).any();
-        self.beyond.next = 0x7f.into();
+        self.tail.next = 0x7f.into();
+        self.beyond.next = self.tail.val() << self.offset.val();
         if self.carry_within.val() {
-            self.bits.next = self.bits.val() & (self.beyond.val() << self.offset.val()).get_bits::<7>(8);
+            self.bits.next = self.aligned.val().get_bits::<7>(8) & self.beyond.val().get_bits::<7>(8);
+        } else {
+            self.bits.next = self.aligned.val().get_bits::<7>(8);
         }
 
         if self.shift.val() {

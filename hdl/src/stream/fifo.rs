@@ -12,27 +12,36 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     pub clock: Input<Clock>,
     /// Empties the queue.
     pub reset: Input,
+    /// The words that arrive. They are taken even while `ready` is low.
     pub sink: Sink<T>,
+    /// The oldest word.
     pub source: Source<T>,
 
+    /// The RAM's last address.
     address_mask: Fixed<U<9>>,
+    /// Half the RAM's words.
     half: Fixed<U<9>>,
     /// The next address to write.
     head: Reg<U<9>>,
     /// The next address to read.
     tail: Reg<U<9>>,
+    /// The RAM was less than half full a clock ago.
     has_room: Reg,
     /// The packet's last word is written, so the RAM need not store which one that is.
     ended: Reg,
     /// The RAM's output holds a word.
     fetched: Reg,
-    /// The word on offer.
+    /// A word is on offer.
     valid: Reg,
+    /// That word.
     data: Reg<T>,
+    /// That word is the packet's last.
     last: Reg,
     /// The words in the RAM.
     level: Wire<U<9>>,
+    /// No word is on offer, or it is taken.
     advance: Wire,
+    /// The RAM holds a word.
     filled: Wire,
     ram: Ram<N>,
     /// No word arrives while the RAM is full.

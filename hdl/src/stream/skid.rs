@@ -11,17 +11,24 @@ pub struct Skid<T: Value> {
     pub reset: Input,
     /// Lowers `sink_ready` from the next clock.
     pub close: Input,
+    /// The transfers that arrive.
     pub sink: Sink<T>,
+    /// The same transfers, a clock or more later.
     pub source: Source<T>,
 
+    /// A transfer can be taken.
     ready: Reg,
-    /// The transfer on offer.
+    /// A transfer is on offer.
     valid: Reg,
+    /// That transfer.
     data: Reg<T>,
+    /// That transfer is its packet's last.
     last: Reg,
-    /// The transfer that arrived in the clock in which the first was refused.
+    /// A transfer arrived in the clock in which the one on offer was refused.
     spare_valid: Reg,
+    /// That transfer.
     spare: Reg<T>,
+    /// That transfer is its packet's last.
     spare_last: Reg,
     /// A transfer is here that is not yet on offer.
     waiting: Wire,

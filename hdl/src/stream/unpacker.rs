@@ -3,51 +3,73 @@
 use super::{Beat, Sink};
 use crate::kit::*;
 
-/// Shows `W` bits of a packet from the byte of the next bit, with zeros after its end, and moves on by up to
-/// `W` bits a clock. The first byte that `keep` leaves out ends the packet, even before its last beat.
+/// Shows a beat's worth of a packet from the byte of the next bit, with zeros after its end, and moves on by
+/// up to a beat a clock. The first window shows three clocks after the first beat, and it stalls only for
+/// want of a beat. The first byte that `keep` leaves out ends the packet, even before its last beat.
 ///
 /// `length` comes late from a parser's tables. So a position that passes the current beat is just stored, and
 /// the beats move up one clock later.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Unpacker<const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The packet.
     pub sink: Sink<Beat<U<W>>>,
+    /// The window is there.
     pub valid: Output,
+    /// The packet from the byte of the next bit, the first bit lowest.
     pub window: Output<U<W>>,
     /// The next bit's place in the window.
     pub offset: Output<U<3>>,
     /// Moves on by `length`. Only while `valid`.
     pub step: Input,
+    /// The bits to move on by: at most a beat.
     pub length: Input<U<8>>,
     /// Bits after the packet's end have been used.
     pub overrun: Output,
 
+    /// The bits of a beat.
     width: Fixed<U<8>>,
     /// The steps of the funnel shifter, the longest first, so that each is narrower than the last.
     distances: Vec<Fixed<U<8>>>,
-    /// Three beats in order, and how many bits of each belong to the packet.
+    /// The oldest of three beats in a row.
     current: Reg<U<W>>,
+    /// The beat after `current`.
     second: Reg<U<W>>,
+    /// The beat after `second`.
     third: Reg<U<W>>,
+    /// The bits of `current` that belong to the packet.
     current_bits: Reg<U<8>>,
+    /// The bits of `second` that belong to the packet.
     second_bits: Reg<U<8>>,
+    /// The bits of `third` that belong to the packet.
     third_bits: Reg<U<8>>,
     third_valid: Reg,
+    /// The packet's last beat has been taken.
     ended: Reg,
     /// One bit for each beat that must move up before the first window.
     priming: Reg<U<2>>,
-    /// From the start of `current`; `W` or more if it lies in `second`.
+    /// The next bit, from the start of `current`; a beat's bits or more if it lies in `second`.
     position: Reg<U<8>>,
+    /// Bits after the packet's end have been used.
     cut: Reg,
+    /// The position lies in `second`.
     passed: Wire,
+    /// The beats move up.
     shift: Wire,
+    /// The beat after the window's, shifted with it.
     above: Wire<U<W>>,
+    /// The arriving beat, with zeros for the bytes that are left out.
     kept: Wire<U<W>>,
+    /// Its bits before the first byte that is left out.
     kept_bits: Wire<U<8>>,
     /// No byte so far is left out.
     whole: Wire,
+    /// A byte of all ones.
     byte: Fixed<U<W>>,
+    /// A step is made only over a window, and by at most a beat.
+    steps_when_valid: Invariant,
 }
 
 impl<const W: usize> Unpacker<W> {
@@ -65,12 +87,16 @@ impl<const W: usize> Logic for Unpacker<W> {
         self.valid.next =
             !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());
 
+        self.steps_when_valid.next =
+            !self.step.val() || (self.valid.val() && self.length.val() <= self.width.val());
+
         self.offset.next = self.position.q.val().get_bits::<3>(0);
-        self.window.next = self.current.q.val();
-        self.above.next = self.second.q.val();
         if self.passed.val() {
             self.window.next = self.second.q.val();
             self.above.next = self.third.q.val();
+        } else {
+            self.window.next = self.current.q.val();
+            self.above.next = self.second.q.val();
         }
         for i in 0..self.distances.len() {
             if (self.position.q.val() & self.distances[i].val()).any() {
@@ -98,6 +124,7 @@ impl<const W: usize> Logic for Unpacker<W> {
             self.cut.d.next = self.cut.q.val() || self.current_bits.q.val() != self.width.val();
         }
 
+        // Take a beat.
         self.kept.next = 0.into();
         self.kept_bits.next = 0.into();
         self.whole.next = !self.ended.q.val();

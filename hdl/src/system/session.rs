@@ -7,12 +7,15 @@ use crate::raster::Size;
 enum Phase {
     /// Tells the engine to clear its tables.
     Restart,
+    /// Waits until they are clear.
     Clear,
     /// Waits for an image's first beat.
     Wait,
+    /// Checks the size.
     Check,
     /// Lets the engine take in the size.
     Start,
+    /// The engine codes the image.
     Run,
     /// Drops the input, then ends the output with a beat of its own.
     Refuse,
@@ -20,46 +23,76 @@ enum Phase {
     Drain,
 }
 
-/// Reads and checks an image's size, and says when the engine may run and when input is taken or dropped.
+/// Reads and checks an image's size, and says when the engine may run and when input is taken or dropped. The
+/// engine runs from the third clock after an image's first beat.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Session {
     pub clock: Input<Clock>,
+    /// Synchronous reset.
     pub reset: Input,
+    /// The pixels in a row, read with an image's first beat.
     pub width: Input<U<16>>,
+    /// The rows, read with an image's first beat.
     pub height: Input<U<24>>,
     /// A beat is taken at the input port.
     pub taken: Input,
+    /// That beat is its packet's last.
     pub taken_last: Input,
     /// The output buffer takes a packet's last beat.
     pub ended: Input,
     /// Neither buffer holds a beat.
     pub empty: Input,
+    /// The engine's tables are clear.
     pub cleared: Input,
+    /// The engine refuses the image.
     pub abort: Input,
+    /// The engine finds the image bad.
     pub bad: Input,
 
+    /// The image's size.
     pub size: Output<Size>,
+    /// Tells the engine to clear its tables.
     pub restart: Output,
+    /// The engine may run.
     pub running: Output,
+    /// The input port takes no more beats.
     pub close: Output,
+    /// Input is thrown away.
     pub dropping: Output,
     /// Offers the beat that ends a refused image.
     pub refusal: Output,
+    /// The image is bad or refused.
     pub error: Output,
 
+    /// The widest row.
     max_width: Fixed<U<16>>,
+    /// The core is told the height, which must not be 0.
     has_height: Fixed,
     phase: Reg<Phase>,
+    /// The width less one.
     last_column: Reg<U<16>>,
+    /// The height.
     rows: Reg<U<24>>,
-    /// The image's `tlast` has been taken, or no image may start.
+    /// The image's last beat has been taken, or no image may start.
     closed: Reg,
+    /// The phase is Run.
     run: Reg,
+    /// The phase was Refuse or Drain a clock ago.
     drop: Reg,
+    /// The beat that ends a refused image is on offer.
     refuse: Reg,
+    /// The image is bad or refused.
     failed: Reg,
+    /// The phase of the next clock.
     next: Wire<Phase>,
+    /// The width is 0, or above the widest.
     too_wide: Wire,
+    /// The engine runs in the phase Run, and in no other.
+    runs_in_phase: Invariant,
+    /// A refusal is offered only in the phase Refuse, after the input has ended.
+    refuses_in_phase: Invariant,
+    /// No beat is taken until the tables are clear.
+    closed_until_clear: Invariant,
 }
 
 impl Session {
@@ -80,6 +113,11 @@ impl Logic for Session {
         self.error.next = self.failed.q.val();
         self.close.next = self.closed.q.val() || (self.taken.val() && self.taken_last.val());
         self.closed.d.next = self.close.val();
+        self.runs_in_phase.next = self.run.q.val() == (self.phase.q.val() == Phase::Run);
+        self.refuses_in_phase.next =
+            !self.refuse.q.val() || (self.phase.q.val() == Phase::Refuse && self.closed.q.val());
+        self.closed_until_clear.next = self.closed.q.val()
+            || (self.phase.q.val() != Phase::Restart && self.phase.q.val() != Phase::Clear);
 
         // Bit by bit, a comparison with a constant takes a few LUTs and no carry chain. A width of 0 has wrapped
         // round to the top.
@@ -112,9 +150,10 @@ impl Logic for Session {
                     self.too_wide.val() || (self.has_height.val() && !self.rows.q.val().any());
             }
             Phase::Start => {
-                self.next.next = Phase::Run;
                 if self.failed.q.val() {
                     self.next.next = Phase::Refuse;
+                } else {
+                    self.next.next = Phase::Run;
                 }
             }
             Phase::Run => {

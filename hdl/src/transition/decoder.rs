@@ -10,7 +10,8 @@ use crate::raster::{Line, Position, Swizzle};
 use crate::stream::{Fifo, Unpacker};
 use crate::system::EnginePorts;
 
-/// Gives a word every clock while its input keeps up.
+/// The transition decoder. It gives a word every clock while its input keeps up. No stage after the parser stalls:
+/// a queue that is half full stops the parser.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Decoder<const N: usize, const W: usize> {
     #[ports]
@@ -18,11 +19,15 @@ pub struct Decoder<const N: usize, const W: usize> {
 
     /// The image's last word has been parsed.
     done: Reg,
+    /// The word as it was sent, while the word above is read.
     choice: Reg<Choice<N>>,
+    /// Its pixels that lie in the image, in the order of a beat.
     mask: Reg<U<N>>,
     beat_valid: Reg,
+    /// The beat for the queue.
     beat: Reg<U<N>>,
     beat_last: Reg,
+    /// The word with the prediction undone.
     pixels: Wire<U<N>>,
     unpack: Unpacker<W>,
     position: Position<N>,
@@ -78,14 +83,16 @@ impl<const N: usize, const W: usize> Logic for Decoder<N, W> {
         self.unrank.idle.next = self.idle.val();
         self.unrank.ranked.next = self.parse.ranked.val();
 
+        // Undo the prediction.
         self.line.idle.next = self.idle.val();
         self.line.size.next = self.size.val();
         self.line.step.next = self.unrank.choice.val().valid;
         self.choice.d.next = self.unrank.choice.val();
         self.mask.d.next = self.line.mask.val();
-        self.pixels.next = self.choice.q.val().word;
-        if !self.choice.q.val().raw {
-            self.pixels.next = self.pixels.val() ^ self.line.above.val();
+        if self.choice.q.val().raw {
+            self.pixels.next = self.choice.q.val().word;
+        } else {
+            self.pixels.next = self.choice.q.val().word ^ self.line.above.val();
         }
         self.line.word.next = self.pixels.val();
         self.swizzle.pixels.next = self.pixels.val();

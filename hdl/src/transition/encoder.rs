@@ -11,15 +11,18 @@ use crate::raster::{Line, Swizzle};
 use crate::stream::Packer;
 use crate::system::EnginePorts;
 
-/// Takes a word every clock while its output is taken.
+/// The transition encoder. It sends each word as its number of transitions and its rank, and takes a word every
+/// clock while its output is taken. No stage stalls: a queue that is half full stops the input.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Encoder<const N: usize, const W: usize> {
     #[ports]
     ports: EnginePorts<U<N>, U<W>>,
 
+    /// The word just taken, with its first pixel on top.
     pixels: Reg<Choice<N>>,
-    /// `tlast` came in mid-row.
+    /// The image's last beat came in mid-row.
     misplaced: Reg,
+    /// A word is taken.
     take: Wire,
     swizzle: Swizzle<N>,
     line: Line<N>,

@@ -1,176 +1,105 @@
 //! From the payload's bits to ranked words: the loop that sets a decoder's clock rate.
 
 use skewbit_model::transition::Config;
-use skewbit_model::transition::token::{Code, DIRECT, Symbol, TOP_CLASS};
+use skewbit_model::transition::token::TOP_CLASS;
 
 use super::Ranked;
+use super::head::Head;
 use crate::kit::*;
-
-/// Reads a token's head. No latency.
-///
-/// The three forms (a prefix alone, an escape, no prefix) are looked up side by side, each from six or
-/// seven bits at a fixed place, and one is chosen at the end.
-#[derive(LogicBlock, Circuit, Default)]
-struct Head {
-    bits: Input<U<14>>,
-    after_run: Input,
-    after_dense: Input,
-    /// Of the whole token.
-    length: Output<U<8>>,
-    /// Of what comes before the rank or the run's bits.
-    head_bits: Output<U<4>>,
-    raw: Output,
-    /// 0 for a run.
-    transitions: Output<U<7>>,
-    dense: Output,
-    is_run: Output,
-    class: Output<U<3>>,
-
-    plain: Fixed,
-    direct: Fixed<U<7>>,
-    count_mask: Fixed<U<7>>,
-    field_bits: Fixed<U<4>>,
-    escape_bits: Fixed<U<4>>,
-    field: Wire<U<8>>,
-    escaped: Wire,
-    /// By the context and six bits: from bit 0, the token's length (7 bits), the prefix's (3), S or the
-    /// class (4), and flags for raw, run and escape.
-    prefixes: Lookup<7, 17>,
-    /// Token lengths by S, with no prefix and with the escape.
-    lengths: [Lookup<7, 8>; 2],
-}
-
-impl Head {
-    fn new(config: &Config) -> Self {
-        let (codes, words) = (Code::both(), config.words());
-        let escape_bits = codes[0].write(Symbol::Escape).bits;
-        assert_eq!(codes[1].write(Symbol::Escape).bits, escape_bits, "an escaped S has one place");
-        let field_bits = words.count_bits() + u32::from(!config.is_plain());
-        let prefix = |address: usize| {
-            let prefix = codes[address >> 6].read(address as u64);
-            let (body_bits, number, flags) = match prefix.symbol {
-                Symbol::Word { raw, transitions } => {
-                    (words.rank_bits(transitions), transitions, u32::from(raw))
-                }
-                Symbol::Run { class } => (class, class, 2),
-                Symbol::Escape => (0, 0, 4),
-            };
-            (flags << 14 | number << 10 | prefix.bits << 7 | (prefix.bits + body_bits)).into()
-        };
-        let length = |head: u32| {
-            // S = N wraps round to 0, which has the same length. Above N any length will do.
-            Lookup::partial(address_bits(words.bits() as usize), |count| {
-                (head + words.rank_bits(count as u32)).into()
-            })
-        };
-        Self {
-            plain: Fixed::new(config.is_plain()),
-            direct: Fixed::new(DIRECT as usize),
-            count_mask: Fixed::new(U::ones(words.count_bits() as usize)),
-            field_bits: Fixed::new(field_bits as usize),
-            escape_bits: Fixed::new(escape_bits as usize),
-            prefixes: Lookup::new(prefix),
-            lengths: [length(field_bits), length(escape_bits + field_bits)],
-            ..Self::default()
-        }
-    }
-}
-
-impl Logic for Head {
-    #[logic]
-    fn update(&mut self) {
-        self.prefixes.address.next = self.bits.val().get_bits::<7>(0).replace_bit(6, self.after_run.val());
-        self.lengths[0].address.next = self.bits.val().get_bits::<7>(1);
-        self.lengths[1].address.next = self.bits.val().get_bits::<7>(self.escape_bits.val().index() + 1);
-        self.escaped.next = self.prefixes.value.val().get_bit(16);
-
-        self.field.next = self.bits.val().get_bits::<8>(self.escape_bits.val().index());
-        self.length.next = self.lengths[1].value.val();
-        self.head_bits.next = self.escape_bits.val() + self.field_bits.val();
-        if self.plain.val() || self.after_dense.val() {
-            self.field.next = self.bits.val().get_bits::<8>(0);
-            self.length.next = self.lengths[0].value.val();
-            self.head_bits.next = self.field_bits.val();
-        }
-        if self.plain.val() {
-            self.lengths[0].address.next = self.bits.val().get_bits::<7>(0);
-            self.field.next = (self.field.val() << 1) | true;
-        }
-        self.raw.next = self.field.val().get_bit(0);
-        self.transitions.next = self.field.val().get_bits::<7>(1) & self.count_mask.val();
-        self.dense.next = self.transitions.val() > self.direct.val();
-        self.is_run.next = false;
-        self.class.next = self.prefixes.value.val().get_bits::<3>(10);
-
-        if !(self.plain.val() || self.after_dense.val() || self.escaped.val()) {
-            self.length.next = self.prefixes.value.val().get_bits::<7>(0).get_bits::<8>(0);
-            self.head_bits.next = self.prefixes.value.val().get_bits::<3>(7).get_bits::<4>(0);
-            self.raw.next = self.prefixes.value.val().get_bit(14);
-            self.is_run.next = self.prefixes.value.val().get_bit(15);
-            self.dense.next = false;
-            self.transitions.next = 0.into();
-            if !self.is_run.val() {
-                self.transitions.next = self.prefixes.value.val().get_bits::<4>(10).get_bits::<7>(0);
-            }
-        }
-    }
-}
 
 record! {
     /// A word's token, with its head read.
     struct Token<const W: usize> {
+        /// There is a word.
         pub valid: bool,
+        /// It is the image's last.
         pub last: bool,
+        /// The window that holds the token.
         pub bits: U<W>,
+        /// Where in that window its rank, or its run's length, starts.
         pub body_start: U<5>,
+        /// It is sent itself, and not as its difference from the word above.
         pub raw: bool,
+        /// S: the places where a bit differs from the one before it.
         pub transitions: U<7>,
+        /// The place of the top bit of a run's length.
         pub class: U<3>,
     }
 }
 
-/// Gives a word in each clock with `wanted` high and a window to read or a run to go on with. Latency 2.
+/// Reads tokens, and gives each word as its number of transitions, S, and its rank. Latency 2. Gives a word in
+/// each clock with `wanted` high and a window to read or a run to go on with.
 ///
 /// A token's head is cut from the window a clock early, along with the token before it. So the window's long
 /// shift runs beside the tables and not before them, and the window must hold 7 bits, a token and a head.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Parse<const N: usize, const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The window is there.
     pub window_valid: Input,
+    /// The payload from the byte in which the token starts, the first bit lowest.
     pub window: Input<U<W>>,
     /// Where in the window's first byte the token starts.
     pub offset: Input<U<3>>,
+    /// The token is read.
     pub consume: Output,
+    /// The token's bits.
     pub length: Output<U<8>>,
+    /// A word may be given.
     pub wanted: Input,
+    /// That word is the image's last.
     pub wanted_last: Input,
+    /// A word is on its way.
     pub step: Output,
+    /// The word.
     pub ranked: Output<Ranked<N>>,
     /// A run has words left.
     pub in_run: Output,
 
+    /// The class of the longest runs, after which another run may follow.
     top_class: Fixed<U<3>>,
+    /// A byte of all ones.
     run_ones: Fixed<U<8>>,
+    /// The shortest run.
+    one: Fixed<U<8>>,
+    /// The bits of the window.
+    width: Fixed<U<8>>,
     /// The steps of the shift to the next head, the longest first.
     distances: Vec<Fixed<U<8>>>,
+    /// `head_bits` holds the next token's head.
     primed: Reg,
+    /// The next token's first bits.
     head_bits: Reg<U<14>>,
+    /// The last token was a run, below the top class.
     after_run: Reg,
+    /// The last token was a word of many transitions.
     after_dense: Reg,
-    /// A run of class 1 or more has a second word, so its length is not needed until a clock later.
+    /// A run has words left. Its length is not needed until its second word.
     running: Reg,
     /// The number in its run of the word that the next step gives.
     run_place: Reg<U<8>>,
+    /// The token whose word is on its way.
     token: Reg<Token<W>>,
     result: Reg<Ranked<N>>,
+    /// Where in the window the token after this one starts.
     distance: Wire<U<8>>,
+    /// The window from there on.
     beyond: Wire<U<W>>,
+    /// A token can be read.
     ready: Wire,
+    /// The token's bits after its head.
     body: Wire<U<N>>,
-    run_top: Wire<U<8>>,
+    /// The words in the run.
+    run_length: Wire<U<8>>,
     head: Head,
+    /// The bits of the rank's field, by S.
     rank_masks: Lookup<7, N>,
+    /// A token ends within the window.
+    token_fits: Invariant,
+    /// A run that has words left is at its second word or later.
+    run_goes_on: Invariant,
 }
 
 impl<const N: usize, const W: usize> Parse<N, W> {
@@ -185,6 +114,8 @@ impl<const N: usize, const W: usize> Parse<N, W> {
                 .map(|step| Fixed::new(1_usize << step))
                 .collect(),
             run_ones: Fixed::new(U::ones(8)),
+            one: Fixed::new(1_usize),
+            width: Fixed::new(W),
             head: Head::new(config),
             // An S of N or more wraps round: for N that gives the right mask, and above it any will do.
             rank_masks: Lookup::partial(address_bits(N), mask),
@@ -206,7 +137,10 @@ impl<const N: usize, const W: usize> Logic for Parse<N, W> {
         self.consume.next = self.wanted.val() && self.ready.val() && !self.running.q.val();
         self.step.next = self.wanted.val() && (self.ready.val() || self.running.q.val());
 
+        // Cut the next token's head.
         self.distance.next = self.offset.val().get_bits::<8>(0) + self.length.val();
+        self.token_fits.next = !self.consume.val() || self.distance.val() <= self.width.val();
+        self.run_goes_on.next = !self.running.q.val() || self.run_place.q.val() >= 2;
         self.beyond.next = self.window.val();
         for i in 0..self.distances.len() {
             if (self.distance.val() & self.distances[i].val()).any() && self.primed.q.val() {
@@ -218,9 +152,10 @@ impl<const N: usize, const W: usize> Logic for Parse<N, W> {
             self.primed.d.next = self.window_valid.val();
         }
 
+        // Take the token, or count a word of its run.
         self.body.next = self.token.q.val().bits.get_bits::<N>(self.token.q.val().body_start.index());
-        self.run_top.next = 1.into();
-        self.run_top.next = self.run_top.val() << self.token.q.val().class;
+        self.run_length.next = (self.one.val() << self.token.q.val().class)
+            | (self.body.val().get_bits::<8>(0) & !(self.run_ones.val() << self.token.q.val().class));
         self.token.d.next.valid = self.step.val();
         self.token.d.next.last = self.wanted_last.val();
         if self.consume.val() {
@@ -235,10 +170,7 @@ impl<const N: usize, const W: usize> Logic for Parse<N, W> {
             self.running.d.next = self.head.is_run.val() && self.head.class.val().any();
             self.run_place.d.next = 2.into();
         } else if self.step.val() {
-            self.running.d.next = self.run_place.q.val()
-                != (self.run_top.val()
-                    | (self.body.val().get_bits::<8>(0)
-                        & !(self.run_ones.val() << self.token.q.val().class)));
+            self.running.d.next = self.run_place.q.val() != self.run_length.val();
             self.run_place.d.next = self.run_place.q.val() + 1;
         }
 

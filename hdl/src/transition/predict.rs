@@ -3,25 +3,37 @@
 use super::Choice;
 use crate::kit::*;
 
-/// Counts a word's rising edges. Latency 2.
+/// Counts a word's rising edges. Latency 2. Takes a word every clock.
 #[derive(LogicBlock, Circuit, Default)]
 struct Rises<const N: usize> {
     clock: Input<Clock>,
+    /// A word, with its first bit on top.
     word: Input<U<N>>,
+    /// Its 1 bits that follow a 0 or come first.
     count: Output<U<6>>,
-    /// A pair of bits has at most one rise, so one table counts those of a byte from four bits.
+    /// A pair of bits has at most one rise, so a table counts a byte's from four bits.
     tables: Vec<Lookup<4, 3>>,
+    /// The rises in each byte.
     bytes: Vec<Reg<U<3>>>,
+    /// The rises in the word.
     total: Reg<U<6>>,
+    /// A bit for each rise.
     edges: Wire<U<N>>,
-    pairs: Wire<U<4>>,
+    /// For each byte, a bit for each pair that has a rise.
+    pairs: Vec<Wire<U<4>>>,
+    /// The sum of `bytes`.
     sum: Wire<U<6>>,
 }
 
 impl<const N: usize> Rises<N> {
     fn new() -> Self {
         let tables = (0..N / 8).map(|_| Lookup::new(|pairs| pairs.count_ones().into())).collect();
-        Self { tables, bytes: vec![Reg::default(); N / 8], ..Self::default() }
+        Self {
+            tables,
+            pairs: (0..N / 8).map(|_| Wire::default()).collect(),
+            bytes: vec![Reg::default(); N / 8],
+            ..Self::default()
+        }
     }
 }
 
@@ -32,14 +44,13 @@ impl<const N: usize> Logic for Rises<N> {
         self.edges.next = self.word.val() & !(self.word.val() >> 1);
         self.sum.next = 0.into();
         for i in 0..self.bytes.len() {
-            self.pairs.next = 0.into();
+            self.pairs[i].next = 0.into();
             for pair in 0..4 {
-                self.pairs.next = self
-                    .pairs
+                self.pairs[i].next = self.pairs[i]
                     .val()
                     .replace_bit(pair, self.edges.val().get_bits::<2>(8 * i + 2 * pair).any());
             }
-            self.tables[i].address.next = self.pairs.val();
+            self.tables[i].address.next = self.pairs[i].val();
             self.bytes[i].d.next = self.tables[i].value.val();
             self.sum.next = self.sum.val() + self.bytes[i].q.val().get_bits::<6>(0);
         }
@@ -49,18 +60,24 @@ impl<const N: usize> Logic for Rises<N> {
 
 /// Picks the word itself where it has fewer transitions than its difference from the word above.
 ///
-/// Latency 5. Takes a word every clock.
+/// Latency 5. Takes a word every clock, and never stalls.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Predict<const N: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
-    /// The pixels; `raw` is ignored.
+    /// The word of pixels. Its `raw` is ignored.
     pub pixels: Input<Choice<N>>,
+    /// The word above it.
     pub above: Input<U<N>>,
+    /// The word as it is sent.
     pub choice: Output<Choice<N>>,
 
+    /// Every word is sent itself.
     plain: Fixed,
+    /// The word in each stage.
     words: [Reg<Choice<N>>; 5],
+    /// The word above it in each stage.
     aboves: [Reg<U<N>>; 4],
     own: Rises<N>,
     difference: Rises<N>,
@@ -98,6 +115,7 @@ impl<const N: usize> Logic for Predict<N> {
             self.words[4].d.next.word = self.words[3].q.val().word ^ self.aboves[3].q.val();
         }
 
+        // Two idle clocks empty the chain.
         if self.idle.val() {
             self.words[0].d.next.valid = false;
             self.words[2].d.next.valid = false;

@@ -3,19 +3,22 @@
 use super::Ranked;
 use crate::kit::*;
 
-/// Wires for the testbench, which drive nothing.
+/// Shows a testbench each word between its rank and its token. It drives nothing.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Probes<const N: usize> {
     /// The word between the rank and its token.
     pub ranked: Input<Ranked<N>>,
     /// That stage must wait.
     pub waits: Input,
+    /// A word has its rank.
     rank_valid: Probe,
+    /// It is sent itself, and not as its difference from the word above.
     raw: Probe,
-    /// S.
+    /// S: the places where a bit differs from the one before it.
     transitions: Probe<U<7>>,
-    /// NUM.
+    /// NUM: its rank among the words of that S.
     rank: Probe<U<N>>,
+    /// That word, or the next, waits.
     coder_stall: Probe,
 }
 

@@ -9,15 +9,18 @@ use skewbit_model::transition::Words;
 use super::{Choice, Ranked};
 use crate::kit::*;
 
-/// C(place, to_come), with just the entries and bits that this place can need.
+/// Looks up the binomial coefficient C(place, `to_come`) for one place of a word. No latency.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Binomial<const N: usize> {
-    /// -1 is all ones.
+    /// The transitions to place in the lower bits; -1 is all ones.
     pub to_come: Input<U<7>>,
-    /// Whether `to_come` is in the table. If not, the coefficient is 0 and `value` means nothing.
+    /// `to_come` is in the table. If not, the coefficient is 0 and `value` means nothing.
     pub inside: Output,
+    /// The number of ways to place them.
     pub value: Output<U<N>>,
+    /// The bits of `to_come` that the table reads.
     address_bits: Fixed<U<3>>,
+    /// The bits that a value can have.
     mask: Fixed<U<N>>,
     table: Lookup<7, N>,
 }
@@ -49,26 +52,39 @@ impl<const N: usize> Logic for Binomial<N> {
 }
 
 record! {
-    /// A word on its way. Each stage counts the edge of one place, looks up the term of the place before,
-    /// and adds the term of the place before that.
+    /// A word on its way to its rank.
     struct Summing<const N: usize> {
+        /// There is a word.
         pub valid: bool,
+        /// It is the image's last.
         pub last: bool,
+        /// It is sent itself, and not as its difference from the word above.
         pub raw: bool,
+        /// The word.
         pub word: U<N>,
+        /// The transitions that would be left for the lower bits if the bit at hand were 0; -1 is all ones.
         pub to_come: U<7>,
+        /// The term to add next.
         pub term: U<N>,
+        /// The sum of the terms so far.
         pub sum: U<N>,
     }
 }
 
+/// One bit of a word's ranking. It counts the edge at the next place, looks up its own place's term, and adds the
+/// term of the place before. Latency 1. Takes a word every clock.
 #[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
     clock: Input<Clock>,
+    /// No image is running. It resets the block.
     idle: Input,
+    /// The word from the stage before.
     before: Input<Summing<N>>,
+    /// The word for the next stage.
     after: Output<Summing<N>>,
+    /// The bit whose term this stage looks up.
     place: Fixed<U<7>>,
+    /// The bits that the sum can have here.
     sum_mask: Fixed<U<N>>,
     state: Reg<Summing<N>>,
     binomial: Binomial<N>,
@@ -84,26 +100,67 @@ impl<const N: usize> Logic for Stage<N> {
             self.state.d.next.to_come = self.before.val().to_come + 2;
         }
         self.binomial.to_come.next = self.before.val().to_come;
-        self.state.d.next.term = 0.into();
         if self.binomial.inside.val() && self.before.val().word.get_bit(self.place.val().index()) {
             self.state.d.next.term = self.binomial.value.val();
+        } else {
+            self.state.d.next.term = 0.into();
         }
         self.state.d.next.sum = (self.before.val().sum + self.before.val().term) & self.sum_mask.val();
     }
 }
 
-/// Latency `N` + 1. Takes a word every clock.
+/// Eight bits of a word's ranking, the last first. Latency 8. Takes a word every clock.
+#[derive(LogicBlock, Circuit, Default)]
+struct Group<const N: usize> {
+    clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    idle: Input,
+    /// The word from the group before.
+    before: Input<Summing<N>>,
+    /// The word for the next group.
+    after: Output<Summing<N>>,
+    stages: Vec<Stage<N>>,
+}
+
+impl<const N: usize> Logic for Group<N> {
+    #[logic]
+    fn update(&mut self) {
+        self.stages[0].before.next = self.before.val();
+        for i in 0..8 {
+            self.stages[i].idle.next = self.idle.val();
+        }
+        for i in 0..7 {
+            self.stages[i + 1].before.next = self.stages[i].after.val();
+        }
+        self.after.next = self.stages[7].after.val();
+    }
+}
+
+/// Finds a word's number of transitions, S, and its rank among the words with as many: for each 1 bit, it adds the
+/// number of such words that have a 0 there. The latency is the word's bits and one. Takes a word every clock, and
+/// never stalls.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Rank<const N: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The word.
     pub choice: Input<Choice<N>>,
+    /// Its S and its rank.
     pub ranked: Output<Ranked<N>>,
+    /// The bits that a rank can have.
     rank_mask: Fixed<U<N>>,
+    /// The bits of a word.
+    bits: Fixed<U<7>>,
     result: Reg<Ranked<N>>,
-    passing: Wire<Summing<N>>,
-    /// From the word's last bit to its first.
-    stages: Vec<Stage<N>>,
+    /// The word as it enters the stages.
+    first: Wire<Summing<N>>,
+    /// The word as it leaves them.
+    finished: Wire<Summing<N>>,
+    /// From the word's last bits to its first.
+    groups: Vec<Group<N>>,
+    /// A word has no more transitions than bits.
+    transitions_in_range: Invariant,
 }
 
 impl<const N: usize> Rank<N> {
@@ -116,7 +173,13 @@ impl<const N: usize> Rank<N> {
             binomial: Binomial::new(place),
             ..Stage::default()
         };
-        Self { rank_mask: Fixed::new(widest(N)), stages: (0..N).map(stage).collect(), ..Self::default() }
+        let group = |first| Group { stages: (first..first + 8).map(stage).collect(), ..Group::default() };
+        Self {
+            bits: Fixed::new(N),
+            rank_mask: Fixed::new(widest(N)),
+            groups: (0..N).step_by(8).map(group).collect(),
+            ..Self::default()
+        }
     }
 }
 
@@ -124,27 +187,33 @@ impl<const N: usize> Logic for Rank<N> {
     #[logic]
     fn update(&mut self) {
         self.ranked.next = self.result.q.val();
-        self.passing.next.valid = self.choice.val().valid;
-        self.passing.next.last = self.choice.val().last;
-        self.passing.next.raw = self.choice.val().raw;
-        self.passing.next.word = self.choice.val().word;
-        self.passing.next.term = 0.into();
-        self.passing.next.sum = 0.into();
-        self.passing.next.to_come = 0.into();
+        self.transitions_in_range.next =
+            !self.result.q.val().valid || self.result.q.val().transitions <= self.bits.val();
+        self.first.next.valid = self.choice.val().valid;
+        self.first.next.last = self.choice.val().last;
+        self.first.next.raw = self.choice.val().raw;
+        self.first.next.word = self.choice.val().word;
+        self.first.next.term = 0.into();
+        self.first.next.sum = 0.into();
         if self.choice.val().word.get_bits::<2>(0) == 1 {
-            self.passing.next.to_come = 1.into();
+            self.first.next.to_come = 1.into();
         } else if self.choice.val().word.get_bit(0) {
-            self.passing.next.to_come = 127.into();
+            self.first.next.to_come = 127.into();
+        } else {
+            self.first.next.to_come = 0.into();
         }
-        for i in 0..N {
-            self.stages[i].idle.next = self.idle.val();
-            self.stages[i].before.next = self.passing.val();
-            self.passing.next = self.stages[i].after.val();
+        self.groups[0].before.next = self.first.val();
+        for i in 0..self.groups.len() {
+            self.groups[i].idle.next = self.idle.val();
+            self.finished.next = self.groups[i].after.val();
         }
-        self.result.d.next.valid = self.passing.val().valid && !self.idle.val();
-        self.result.d.next.last = self.passing.val().last;
-        self.result.d.next.raw = self.passing.val().raw;
-        self.result.d.next.transitions = self.passing.val().to_come;
-        self.result.d.next.rank = (self.passing.val().sum + self.passing.val().term) & self.rank_mask.val();
+        for i in 0..(N / 8 - 1) {
+            self.groups[i + 1].before.next = self.groups[i].after.val();
+        }
+        self.result.d.next.valid = self.finished.val().valid && !self.idle.val();
+        self.result.d.next.last = self.finished.val().last;
+        self.result.d.next.raw = self.finished.val().raw;
+        self.result.d.next.transitions = self.finished.val().to_come;
+        self.result.d.next.rank = (self.finished.val().sum + self.finished.val().term) & self.rank_mask.val();
     }
 }

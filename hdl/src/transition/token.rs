@@ -4,76 +4,87 @@ use skewbit_model::transition::Config;
 use skewbit_model::transition::token::{Code, DIRECT, MAX_RUN, Prefix, Symbol};
 
 use super::Ranked;
+use super::runs::{Content, Runs};
 use crate::kit::*;
 use crate::stream::{Source, Token};
 
 record! {
-    /// What a token will say.
-    struct Content<const N: usize> {
-        pub valid: bool,
-        pub last: bool,
-        pub is_run: bool,
-        pub after_run: bool,
-        pub after_dense: bool,
-        /// S is above the direct limit.
-        pub dense: bool,
-        pub raw: bool,
-        pub transitions: U<7>,
-        pub rank: U<N>,
-        pub run: U<8>,
-    }
-}
-
-record! {
     /// A token as a head (prefix, and any plain S) and a body (rank or run length).
     struct Parts<const N: usize> {
+        /// There is a token.
         pub valid: bool,
+        /// It is the image's last.
         pub last: bool,
+        /// The prefix, and any plain raw flag and S.
         pub head: U<14>,
+        /// The bits of the head.
         pub head_bits: U<4>,
+        /// The rank, or the run's length without its top bit.
         pub body: U<N>,
+        /// The bits of the body.
         pub body_bits: U<6>,
     }
 }
 
-/// A prefix as a table entry: its length above its code.
-fn entry(prefix: Prefix) -> u128 {
-    (prefix.bits << 6 | prefix.code).into()
+record! {
+    /// A prefix, as the tables hold it.
+    struct CodeWord {
+        /// Its bits, the first lowest.
+        pub code: U<6>,
+        /// Their number.
+        pub bits: U<3>,
+    }
 }
 
-/// Gives at most one token a clock. A word waits for the next, since a run's token takes the slot of the
-/// run's last word.
+fn entry(prefix: Prefix) -> u128 {
+    U::<9>::from(CodeWord { code: U::new(prefix.code.into()), bits: U::new(prefix.bits.into()) }).get()
+}
+
+/// Writes each word, or run of words, as a token: a head that says what it is, and a body. Takes a word every
+/// clock, and never stalls. A token leaves three clocks after the word that follows it, or four after the
+/// last word.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Tokens<const N: usize, const W: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// The word.
     pub ranked: Input<Ranked<N>>,
-    /// It never stalls, so `ready` is for the pipeline's input to heed.
+    /// The tokens. The queue behind always takes them.
     pub source: Source<Token<W>>,
 
+    /// No token has a prefix or a raw flag.
     plain: Fixed,
-    direct: Fixed<U<7>>,
+    /// The longest run.
     max_run: Fixed<U<8>>,
-    /// The raw flag, if there is one, and S.
+    /// The bits of the raw flag, if there is one, and S.
     field_bits: Fixed<U<4>>,
-    /// The escapes after a word and after a run.
+    /// The prefix before a plain S: after a word, then after a run.
     escapes: [Fixed<U<9>>; 2],
-    held: Reg<Content<N>>,
-    content: Reg<Content<N>>,
+    /// The token's parts, looked up.
     parts: Reg<Parts<N>>,
     token_valid: Reg,
+    /// The token on offer.
     token: Reg<U<W>>,
     token_length: Reg<U<8>>,
     token_last: Reg,
-    repeats: Wire,
-    continues: Wire,
+    /// What the next token says.
+    content: Wire<Content<N>>,
+    /// The raw flag, if there is one, below S.
     field: Wire<U<14>>,
-    prefix: Wire<U<9>>,
-    /// By the context, the raw flag and S.
+    /// The prefix of a run, or of a word of few transitions.
+    prefix: Wire<CodeWord>,
+    /// The prefix before a plain S.
+    escape: Wire<CodeWord>,
+    /// The prefixes of words, by `after_run`, the raw flag and S.
     word_prefixes: Lookup<6, 9>,
+    /// The prefixes of runs, by class.
     run_prefixes: Lookup<3, 9>,
+    /// The place of the top bit of a run's length.
     class: Wire<U<3>>,
+    /// The bits of the rank's field, by S.
     rank_bits: Lookup<7, 6>,
+    runs: Runs<N>,
 }
 
 impl<const N: usize, const W: usize> Tokens<N, W> {
@@ -88,7 +99,7 @@ impl<const N: usize, const W: usize> Tokens<N, W> {
         };
         Self {
             plain: Fixed::new(config.is_plain()),
-            direct: Fixed::new(DIRECT as usize),
+            runs: Runs::new(config.is_plain()),
             max_run: Fixed::new(MAX_RUN as usize),
             field_bits: Fixed::new(words.count_bits() as usize + usize::from(!config.is_plain())),
             escapes: [0, 1].map(|after| Fixed::new(U::new(entry(codes[after].write(Symbol::Escape))))),
@@ -108,73 +119,56 @@ impl<const N: usize, const W: usize> Logic for Tokens<N, W> {
         self.source.data.next.length = self.token_length.q.val();
         self.source.last.next = self.token_last.q.val();
 
-        // Gather runs.
-        self.repeats.next =
-            !self.ranked.val().raw && self.ranked.val().transitions == 0 && !self.held.q.val().dense;
-        self.continues.next =
-            self.held.q.val().is_run && self.held.q.val().run != self.max_run.val() && self.repeats.val();
-        self.content.d.next = self.held.q.val();
-        self.content.d.next.valid = self.held.q.val().valid
-            && (self.held.q.val().last || (self.ranked.val().valid && !self.continues.val()));
-        if self.ranked.val().valid {
-            self.held.d.next.valid = true;
-            self.held.d.next.last = self.ranked.val().last;
-            self.held.d.next.is_run = self.repeats.val() && !self.plain.val();
-            self.held.d.next.after_run = self.held.q.val().is_run && !self.held.q.val().run.get_bit(7);
-            self.held.d.next.after_dense = self.held.q.val().dense || self.plain.val();
-            self.held.d.next.dense = self.ranked.val().transitions > self.direct.val();
-            self.held.d.next.raw = self.ranked.val().raw;
-            self.held.d.next.transitions = self.ranked.val().transitions;
-            self.held.d.next.rank = self.ranked.val().rank;
-            self.held.d.next.run = 1.into();
-            if self.continues.val() {
-                self.held.d.next.run = self.held.q.val().run + 1;
-            }
-        } else if self.held.q.val().last {
-            self.held.d.next.valid = false;
-        }
+        self.runs.idle.next = self.idle.val();
+        self.runs.ranked.next = self.ranked.val();
+        self.content.next = self.runs.content.val();
 
         // Look up the parts.
         self.class.next = 0.into();
         for place in 1..8 {
-            if self.content.q.val().run.get_bit(place) {
+            if self.content.val().run.get_bit(place) {
                 self.class.next = place.into();
             }
         }
         self.run_prefixes.address.next = self.class.val();
-        self.word_prefixes.address.next = (self.content.q.val().transitions.get_bits::<6>(0) & 15)
-            .replace_bit(4, self.content.q.val().raw)
-            .replace_bit(5, self.content.q.val().after_run);
-        // S = N wraps round to 0, and neither has a rank.
-        self.rank_bits.address.next = self.content.q.val().transitions;
-        self.field.next = self.content.q.val().transitions.get_bits::<14>(0);
-        if !self.plain.val() {
-            self.field.next = (self.field.val() << 1) | self.content.q.val().raw;
+        self.word_prefixes.address.next = (self.content.val().transitions.get_bits::<6>(0) & 15)
+            .replace_bit(4, self.content.val().raw)
+            .replace_bit(5, self.content.val().after_run);
+        // The largest S wraps round to 0, and neither has a rank.
+        self.rank_bits.address.next = self.content.val().transitions;
+        if self.plain.val() {
+            self.field.next = self.content.val().transitions.get_bits::<14>(0);
+        } else {
+            self.field.next =
+                (self.content.val().transitions.get_bits::<14>(0) << 1) | self.content.val().raw;
         }
-        self.parts.d.next.valid = self.content.q.val().valid;
-        self.parts.d.next.last = self.content.q.val().last;
-        self.parts.d.next.body = self.content.q.val().rank;
-        self.parts.d.next.body_bits = self.rank_bits.value.val();
-        self.prefix.next = self.word_prefixes.value.val();
-        if self.content.q.val().is_run {
-            self.prefix.next = self.run_prefixes.value.val();
+        self.parts.d.next.valid = self.content.val().valid;
+        self.parts.d.next.last = self.content.val().last;
+        if self.content.val().is_run {
+            self.prefix.next = self.run_prefixes.value.val().into();
             self.parts.d.next.body =
-                (self.content.q.val().run & !(self.max_run.val() << self.class.val())).get_bits::<N>(0);
+                (self.content.val().run & !(self.max_run.val() << self.class.val())).get_bits::<N>(0);
             self.parts.d.next.body_bits = self.class.val().get_bits::<6>(0);
+        } else {
+            self.prefix.next = self.word_prefixes.value.val().into();
+            self.parts.d.next.body = self.content.val().rank;
+            self.parts.d.next.body_bits = self.rank_bits.value.val();
         }
-        self.parts.d.next.head = self.prefix.val().get_bits::<6>(0).get_bits::<14>(0);
-        self.parts.d.next.head_bits = self.prefix.val().get_bits::<4>(6);
-        for after in 0..2 {
-            if self.content.q.val().dense && self.content.q.val().after_run == (after == 1) {
-                self.parts.d.next.head = (self.field.val() << self.escapes[after].val().get_bits::<3>(6))
-                    | self.escapes[after].val().get_bits::<6>(0).get_bits::<14>(0);
-                self.parts.d.next.head_bits =
-                    self.field_bits.val() + self.escapes[after].val().get_bits::<4>(6);
-            }
+        if self.content.val().after_run {
+            self.escape.next = self.escapes[1].val().into();
+        } else {
+            self.escape.next = self.escapes[0].val().into();
         }
-        if self.plain.val() || self.content.q.val().after_dense {
+        if self.plain.val() || self.content.val().after_dense {
             self.parts.d.next.head = self.field.val();
             self.parts.d.next.head_bits = self.field_bits.val();
+        } else if self.content.val().dense {
+            self.parts.d.next.head =
+                (self.field.val() << self.escape.val().bits) | self.escape.val().code.get_bits::<14>(0);
+            self.parts.d.next.head_bits = self.field_bits.val() + self.escape.val().bits.get_bits::<4>(0);
+        } else {
+            self.parts.d.next.head = self.prefix.val().code.get_bits::<14>(0);
+            self.parts.d.next.head_bits = self.prefix.val().bits.get_bits::<4>(0);
         }
 
         // Join them.
@@ -186,10 +180,6 @@ impl<const N: usize, const W: usize> Logic for Tokens<N, W> {
             self.parts.q.val().body_bits.get_bits::<8>(0) + self.parts.q.val().head_bits.get_bits::<8>(0);
 
         if self.idle.val() {
-            self.held.d.next.valid = false;
-            self.held.d.next.is_run = false;
-            self.held.d.next.dense = false;
-            self.content.d.next.valid = false;
             self.parts.d.next.valid = false;
             self.token_valid.d.next = false;
         }

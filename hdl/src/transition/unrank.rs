@@ -7,34 +7,50 @@ use super::{Choice, Ranked};
 use crate::kit::*;
 
 record! {
-    /// A word on its way.
+    /// A word on its way from its rank.
     struct Spending<const N: usize> {
+        /// There is a word.
         pub valid: bool,
+        /// It is the image's last.
         pub last: bool,
+        /// It is sent itself, and not as its difference from the word above.
         pub raw: bool,
         /// The bits found so far, the latest in bit 0.
         pub word: U<N>,
+        /// The transitions that would be left for the lower bits if the bit at hand were 0; -1 is all ones.
         pub to_come: U<7>,
+        /// What is left of the rank.
         pub rank: U<N>,
     }
 }
 
-/// Looks its term up in one clock, and subtracts it in the next.
+/// Finds one bit of a word: it looks up a term, and then subtracts it from the rank if it can. Latency 2. Takes a
+/// word every clock.
 #[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
     clock: Input<Clock>,
+    /// No image is running. It resets the block.
     idle: Input,
+    /// The word from the stage before.
     before: Input<Spending<N>>,
+    /// The word for the next stage.
     after: Output<Spending<N>>,
     /// The bit above any rank here, which a subtraction sets if it borrows.
     borrow: Fixed<U<N>>,
+    /// The bits that what is left of the rank can have.
     rank_mask: Fixed<U<N>>,
+    /// The word whose term has been looked up.
     looked_up: Reg<Spending<N>>,
+    /// The number of words that have a 0 here.
     term: Reg<U<N>>,
+    /// That term is in the table; if not, it is 0.
     inside: Reg,
     state: Reg<Spending<N>>,
+    /// The rank less the term.
     rest: Wire<U<N>>,
+    /// The term is taken from the rank.
     spends: Wire,
+    /// The bit is 1.
     one: Wire,
     binomial: Binomial<N>,
 }
@@ -54,9 +70,10 @@ impl<const N: usize> Logic for Stage<N> {
         self.state.d.next = self.looked_up.q.val();
         self.state.d.next.valid = self.looked_up.q.val().valid && !self.idle.val();
         self.state.d.next.word = (self.looked_up.q.val().word << 1) | self.one.val();
-        self.state.d.next.rank = self.looked_up.q.val().rank & self.rank_mask.val();
         if self.spends.val() {
             self.state.d.next.rank = self.rest.val() & self.rank_mask.val();
+        } else {
+            self.state.d.next.rank = self.looked_up.q.val().rank & self.rank_mask.val();
         }
         if self.one.val() && !self.looked_up.q.val().word.get_bit(0) {
             self.state.d.next.to_come = self.looked_up.q.val().to_come - 2;
@@ -64,23 +81,61 @@ impl<const N: usize> Logic for Stage<N> {
     }
 }
 
-/// Latency 2 `N`. Takes a word every clock. A pair that no word has gives some word, and raises `bad`.
+/// Finds eight bits of a word, from the top. Latency 16. Takes a word every clock.
+#[derive(LogicBlock, Circuit, Default)]
+struct Group<const N: usize> {
+    clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    idle: Input,
+    /// The word from the group before.
+    before: Input<Spending<N>>,
+    /// The word for the next group.
+    after: Output<Spending<N>>,
+    stages: Vec<Stage<N>>,
+}
+
+impl<const N: usize> Logic for Group<N> {
+    #[logic]
+    fn update(&mut self) {
+        self.stages[0].before.next = self.before.val();
+        for i in 0..8 {
+            self.stages[i].idle.next = self.idle.val();
+        }
+        for i in 0..7 {
+            self.stages[i + 1].before.next = self.stages[i].after.val();
+        }
+        self.after.next = self.stages[7].after.val();
+    }
+}
+
+/// Finds the word that has a number of transitions, S, and a rank. The latency is twice the word's bits.
+/// Takes a word every clock, and never stalls. A pair that no word has gives some word, and raises `bad`.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Unrank<const N: usize> {
     pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
     pub idle: Input,
+    /// A word's S and its rank.
     pub ranked: Input<Ranked<N>>,
+    /// The word.
     pub choice: Output<Choice<N>>,
-    /// High from two clocks later until `idle`.
+    /// No word has such an S and rank. High from two clocks later until `idle`.
     pub bad: Output,
+    /// The bits that a rank can have.
     rank_mask: Fixed<U<N>>,
+    /// The number of words with the S of `checked`.
     group_size: Reg<U<N>>,
+    /// The pair that is being checked.
     checked: Reg<Ranked<N>>,
     invalid: Reg,
-    passing: Wire<Spending<N>>,
+    /// The word as it enters the stages.
+    first: Wire<Spending<N>>,
+    /// The word as it leaves them.
+    finished: Wire<Spending<N>>,
+    /// The number of words with each S.
     group_sizes: Lookup<7, N>,
-    /// From the word's first bit to its last.
-    stages: Vec<Stage<N>>,
+    /// From the word's first bits to its last.
+    groups: Vec<Group<N>>,
 }
 
 impl<const N: usize> Unrank<N> {
@@ -93,12 +148,14 @@ impl<const N: usize> Unrank<N> {
             binomial: Binomial::new(place),
             ..Stage::default()
         };
+        let group =
+            |first| Group { stages: (first..first + 8).rev().map(stage).collect(), ..Group::default() };
         Self {
             rank_mask: Fixed::new(widest(N)),
             group_sizes: Lookup::partial(address_bits(N + 1), |count| {
                 Words::binomial(N as u32, count as u32).into()
             }),
-            stages: (0..N).rev().map(stage).collect(),
+            groups: (0..N).step_by(8).rev().map(group).collect(),
             ..Self::default()
         }
     }
@@ -117,20 +174,23 @@ impl<const N: usize> Logic for Unrank<N> {
             self.invalid.d.next = true;
         }
 
-        self.passing.next.valid = self.ranked.val().valid;
-        self.passing.next.last = self.ranked.val().last;
-        self.passing.next.raw = self.ranked.val().raw;
-        self.passing.next.word = 0.into();
-        self.passing.next.to_come = self.ranked.val().transitions;
-        self.passing.next.rank = self.ranked.val().rank & self.rank_mask.val();
-        for i in 0..N {
-            self.stages[i].idle.next = self.idle.val();
-            self.stages[i].before.next = self.passing.val();
-            self.passing.next = self.stages[i].after.val();
+        self.first.next.valid = self.ranked.val().valid;
+        self.first.next.last = self.ranked.val().last;
+        self.first.next.raw = self.ranked.val().raw;
+        self.first.next.word = 0.into();
+        self.first.next.to_come = self.ranked.val().transitions;
+        self.first.next.rank = self.ranked.val().rank & self.rank_mask.val();
+        self.groups[0].before.next = self.first.val();
+        for i in 0..self.groups.len() {
+            self.groups[i].idle.next = self.idle.val();
+            self.finished.next = self.groups[i].after.val();
         }
-        self.choice.next.valid = self.passing.val().valid;
-        self.choice.next.last = self.passing.val().last;
-        self.choice.next.raw = self.passing.val().raw;
-        self.choice.next.word = self.passing.val().word;
+        for i in 0..(N / 8 - 1) {
+            self.groups[i + 1].before.next = self.groups[i].after.val();
+        }
+        self.choice.next.valid = self.finished.val().valid;
+        self.choice.next.last = self.finished.val().last;
+        self.choice.next.raw = self.finished.val().raw;
+        self.choice.next.word = self.finished.val().word;
     }
 }
