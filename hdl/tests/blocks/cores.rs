@@ -1,25 +1,12 @@
-//! The circuits by themselves: their wiring, and single stages against the model's.
+//! Whole cores: their wiring, their stated timing, and what they refuse.
 
-use rust_hdl::core::prelude::{check_all, simulate};
+use rust_hdl::core::prelude::check_all;
 use skewbit_hdl::kit::*;
-use skewbit_hdl::skew::EncodingInterval;
 use skewbit_hdl::system::{Engine, EnginePorts, Shell};
-use skewbit_hdl::transition::{Rank, Unrank};
 use skewbit_hdl::{Core, Design, Inputs, Role};
-use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::patterns::Random;
 use skewbit_model::skew::{self, Model, Prediction, Table, Template};
-use skewbit_model::trace::{self, Step};
-use skewbit_model::transition::{self, Words};
-use skewbit_model::{Bitmap, Coder, Preset};
-
-macro_rules! tick {
-    ($block:expr) => {
-        for level in [false, true] {
-            $block.clock.next = level.into();
-            assert!(simulate(&mut $block, 100));
-        }
-    };
-}
+use skewbit_model::{Bitmap, Coder, Preset, transition};
 
 /// Every preset's cores, and those of some other configurations of its family.
 fn cores() -> Vec<(Design, Role)> {
@@ -134,45 +121,4 @@ fn software_only_coders_are_refused_with_the_reason() {
         let message = Design::new(coder, 8).unwrap_err().to_string();
         assert!(message.contains("software only") && message.contains(reason), "{message}");
     }
-}
-
-#[test]
-fn the_interval_follows_the_model() {
-    let (image, mut interval) = (Pattern::Tiles.draw(300, 100, 1).unwrap(), EncodingInterval::new());
-    interval.idle.next = true;
-    tick!(interval);
-    (interval.idle.next, interval.valid.next) = (false, true);
-    let mut observe = |step| {
-        let Step::Decision { prediction, interval: mantissa, bit, .. } = step else { panic!("{step:?}") };
-        (interval.skew_less_one.next, interval.lps.next) =
-            (U::new((prediction.skew.get() - 1).into()), bit != prediction.mps);
-        tick!(interval);
-        assert_eq!(interval.mantissa.val().get(), mantissa.into());
-    };
-    trace::encode(&Preset::SkewSmall.coder(), &image, None, &mut observe).unwrap();
-}
-
-#[test]
-fn rank_and_unrank_follow_the_model_for_every_s() {
-    let (words, mut random) = (Words::new(64).unwrap(), Random(1));
-    let ranks = |count| {
-        [0, words.group_size(count) - 1, random.bits() % words.group_size(count)].map(|rank| (count, rank))
-    };
-    let pairs: Vec<_> = (0..=64).flat_map(ranks).collect();
-    let plain: Vec<_> = pairs.iter().map(|&(count, rank)| words.unrank(count, rank).unwrap()).collect();
-    let (mut rank, mut unrank) = (Rank::<64>::new(), Unrank::<64>::new());
-    let (mut ranked, mut unranked) = (Vec::new(), Vec::new());
-    for clock in 0..pairs.len() + Unrank::<64>::LATENCY {
-        let (at, valid) = (clock % pairs.len(), clock < pairs.len());
-        (rank.choice.next.valid, rank.choice.next.word) = (valid, U::new(plain[at].into()));
-        let next = &mut unrank.ranked.next;
-        (next.valid, next.transitions, next.rank) =
-            (valid, U::new(pairs[at].0.into()), U::new(pairs[at].1.into()));
-        tick!(rank);
-        tick!(unrank);
-        let (pair, choice) = (rank.ranked.val(), unrank.choice.val());
-        ranked.extend(pair.valid.then(|| (pair.transitions.get() as u32, pair.rank.get() as u64)));
-        unranked.extend(choice.valid.then(|| choice.word.get() as u64));
-    }
-    assert_eq!((ranked, unranked, unrank.bad.val()), (pairs, plain, false));
 }
