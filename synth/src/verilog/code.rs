@@ -184,7 +184,9 @@ impl<'a> Code<'a> {
         let mut paragraph = None;
         for statement in statements {
             let (net, step) = statement[0];
-            if paragraph.replace(step.place().paragraph) != Some(step.place().paragraph) {
+            // A wire's block holds only a few of the source's statements, and needs no paragraphs.
+            let is_new = paragraph.replace(step.place().paragraph) != Some(step.place().paragraph);
+            if is_new && self.design.nets[net].clocked {
                 text.blank();
             }
             self.comment(text, depth, step.place());
