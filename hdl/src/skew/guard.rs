@@ -120,8 +120,8 @@ impl Logic for Guard {
                 + self.sink.data.val().second.get_bits::<4>(0).get_bits::<5>(0)
                 - 1;
             self.source.last.next = self.sink.last.val()
-                && !self.rest_bits.q.val().any()
-                && !self.sink.data.val().second.get_bits::<4>(0).any()
+                && self.rest_bits.q.val() == 0
+                && self.sink.data.val().second.get_bits::<4>(0) == 0
                 && !(self.reaches.val() && self.held.q.val().all());
         }
 

@@ -14,7 +14,7 @@ fn image() -> Bitmap {
     let (mut random, mut row) = (Random(1), [false; 128]);
     let pixel = |x: u32, y: u32| {
         if y < 60 && y % 7 < 4 || y == 139 {
-            row[x as usize] = row[x as usize] && y % 5 > 0 || random.one_in(2 + y % 60 * 3);
+            row[x as usize] = row[x as usize] && !y.is_multiple_of(5) || random.one_in(2 + y % 60 * 3);
         }
         row[x as usize]
     };
