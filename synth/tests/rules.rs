@@ -1,4 +1,4 @@
-//! The emitted Verilog against the rules of the language and of other people's tools.
+//! The emitted Verilog against the rules of the language, of other people's tools, and of a review.
 
 use std::fs;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::process::Command;
 
 use skewbit_hdl::{Design, Role};
 use skewbit_model::Preset;
+use skewbit_model::patterns::Random;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
 
@@ -61,5 +62,52 @@ fn no_name_turns_a_comment_into_a_pragma() {
         let mut comments = text.lines().filter_map(|line| line.split_once("//"));
         assert_eq!(comments.find(|(_, comment)| comment.trim_start().starts_with(name)), None);
         assert_eq!(Tool::VERILATOR.run(folder.path(), "log", &["--lint-only", "-Wall", &file]).unwrap(), "");
+    }
+}
+
+/// Every preset, and a random configuration of its family, for tiny rows or for the widest.
+fn designs() -> Vec<Design> {
+    let (mut designs, mut random) = (Vec::new(), Random(12));
+    for (preset, number) in Preset::ALL.iter().zip(0..) {
+        let design = Design::new(preset.coder(), Design::DEFAULT_MAX_WIDTH).unwrap();
+        let width = if number % 2 == 0 { 8 } else { 65535 };
+        designs.push(Design::new(design.family().variant(number, &mut random).unwrap(), width).unwrap());
+        designs.push(design);
+    }
+    designs
+}
+
+#[test]
+fn every_core_is_short_enough_to_review_and_passes_lint() {
+    let folder = tempfile::tempdir().unwrap();
+    for design in designs() {
+        let cores = Cores::new(design.clone(), Cores::DEFAULT_NAME).unwrap();
+        for &role in design.roles() {
+            let (top, text) = (cores.top(role), cores.verilog(role).unwrap());
+            let what = format!("the {role} for {} and {}", cores.options(), design.coder().to_toml());
+            assert_eq!(text.lines().find(|line| line.len() > 120), None, "{what}");
+            for module in text.split("\nmodule ").skip(1) {
+                let (name, lines) = (module.split(' ').next().unwrap(), module.lines());
+                let lines = 1 + lines.take_while(|line| *line != "endmodule").count();
+                assert!(name.starts_with(&top) && lines <= 400, "{name} has {lines} lines in {what}");
+                assert!(!module.contains("initial begin") || name.contains("_rom"), "{name} in {what}");
+            }
+            let made_up = cores.module(role, &top).unwrap().made_up_wires;
+            assert!(made_up <= 20, "{made_up} made-up wires in {what}");
+
+            let file = format!("{top}.v");
+            fs::write(folder.path().join(&file), text).unwrap();
+            for (tool, options) in [
+                (Tool::VERILATOR, "--lint-only -Wall --default-language 1364-2005"),
+                (Tool::IVERILOG, "-g2005 -Wall -o all.vvp"),
+            ] {
+                let result =
+                    tool.run(folder.path(), "log", &options.split(' ').chain([&*file]).collect::<Vec<_>>());
+                let log = fs::read_to_string(folder.path().join("log")).unwrap_or_default();
+                assert!(result.is_ok() && log.is_empty(), "{what}: {result:?}\n{log}");
+            }
+            slang(folder.path(), &["-Werror", "-DFORMAL", &file])
+                .unwrap_or_else(|log| panic!("{what}: {log}"));
+        }
     }
 }

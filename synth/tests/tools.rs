@@ -18,28 +18,6 @@ fn measure(preset: Preset, role: Role, target: Target) -> Result<Report, Error> 
 }
 
 #[test]
-fn every_preset_passes_verilators_lint_with_all_warnings() {
-    let folder = tempfile::tempdir().unwrap();
-    for (preset, role) in Preset::ALL.iter().flat_map(|&preset| Role::BOTH.map(|role| (preset, role))) {
-        let (text, file) = (cores(preset, "lint").verilog(role).unwrap(), format!("lint_{role}.v"));
-        assert!(!text.contains("initial"), "{preset} {role} has no initial value");
-        assert!(
-            text.lines()
-                .filter(|line| line.starts_with("module "))
-                .all(|line| line.starts_with(&format!("module lint_{role}")))
-        );
-        fs::write(folder.path().join(&file), text).unwrap();
-        let arguments = ["--lint-only", "-Wall", "--default-language", "1364-2005", &file];
-        let result = Tool::VERILATOR.run(folder.path(), "lint.log", &arguments);
-        assert!(
-            result.is_ok(),
-            "{preset} {role}: {}",
-            fs::read_to_string(folder.path().join("lint.log")).unwrap_or_default()
-        );
-    }
-}
-
-#[test]
 fn the_text_is_the_same_every_time() {
     for preset in [Preset::Skew, Preset::Transition] {
         assert_eq!(cores(preset, "a").files().unwrap(), cores(preset, "a").files().unwrap());

@@ -41,7 +41,7 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (SkewSmall, Decoder, "window", "waiting", "@ | waiting & !idle", "protocol"),
     (Paper, Decoder, "engine", "damaged", "!idle", "output"),
     (Paper, Encoder, "guard", "holding", "holding | sink_valid", "protocol"),
-    (Transition, Encoder, "stage_9", "state_term", "@ ^ 1", "rank"),
+    (Transition, Encoder, "stage_1_1", "state_term", "@ ^ 1", "rank"),
     (Transition, Encoder, "packer", "final_keep", "8'hff", "output"),
     (Transition, Decoder, "engine", "mask", "32'hffff0000", "output"),
 ];
