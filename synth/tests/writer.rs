@@ -61,6 +61,7 @@ impl Logic for Counter {
                 }
             }
             Mode::CountUp => {
+                // The count wraps at the "mask".
                 self.count.d.next = (self.count.q.val() + 1) & self.mask.val();
                 if self.backwards.val() {
                     self.count.d.next = self.count.q.val() - 1;
@@ -123,6 +124,7 @@ fn a_block_reads_as_its_source_does() {
         "localparam [3:0] LIMIT = 4'd9;  // The last value.",
         "case (mode)",
         "MODE_COUNT_UP: begin",
+        "// The count wraps at the \"mask\".",
         "count <= count + 4'd1;",
         "if (count == LIMIT) mode <= MODE_FULL;",
     ] {

@@ -97,7 +97,8 @@ impl Type {
     }
 }
 
-/// `#[hdl_gen]` records a comment as the text of its macro call. The call that starts a block has no string.
+/// `#[hdl_gen]` records a comment as the text of its macro call, up to the closing quote. The call that starts a
+/// block has no string.
 fn unquote(statements: &mut Vec<Statement>) {
     statements.retain_mut(|statement| {
         let mut branch = Some(&mut *statement);
@@ -113,10 +114,8 @@ fn unquote(statements: &mut Vec<Statement>) {
             Statement::Match(choice) => choice.cases.iter_mut().for_each(|case| unquote(&mut case.block)),
             Statement::Loop(repeat) => unquote(&mut repeat.block),
             Statement::Comment(call) => {
-                match call.split_once('"').and_then(|(_, rest)| rest.rsplit_once('"')) {
-                    Some((text, _)) => *call = text.replace('\\', ""),
-                    None => return false,
-                }
+                let Some((_, text)) = call.split_once('"') else { return false };
+                *call = text.replace('\\', "");
             }
             _ => {}
         }
