@@ -4,8 +4,8 @@ use std::fmt;
 
 use skewbit_model::Coder;
 
-use crate::family::{self, Family};
-use crate::{Bounds, Core};
+use crate::family::Family;
+use crate::{Bounds, Core, family_of};
 
 /// Why a coder has no cores.
 #[derive(Debug, thiserror::Error)]
@@ -45,7 +45,7 @@ impl Design {
 
     /// Checks the hardware's limits. `max_width` sizes the line buffers, and never changes the bits.
     pub fn new(coder: Coder, max_width: u32) -> Result<Self, Unsupported> {
-        if let Some(reason) = family::of(&coder).map_or(Some("it has no cores"), Family::obstacle) {
+        if let Some(reason) = family_of(&coder).map_or(Some("it has no cores"), Family::obstacle) {
             return Err(Unsupported(format!("this coder is software only: {reason}")));
         }
         if !(1..=65535).contains(&max_width) {
@@ -68,7 +68,7 @@ impl Design {
 
     #[doc(hidden)]
     pub fn family(&self) -> &dyn Family {
-        family::of(&self.coder).expect("`new` refuses a coder with no cores")
+        family_of(&self.coder).expect("`new` refuses a coder with no cores")
     }
 
     /// The cores that there are, the encoder first. A coder may lack a decoder core.

@@ -6,15 +6,6 @@ use skewbit_model::trace::Step;
 
 use crate::{Bounds, Core, Design, Role};
 
-/// The coders that have cores. Any other is software only.
-pub fn of(coder: &Coder) -> Option<&dyn Family> {
-    match coder {
-        Coder::Skew(config) => Some(config),
-        Coder::Transition(config) => Some(config),
-        _ => None,
-    }
-}
-
 /// A coder's configuration, as the hardware sees it.
 pub trait Family {
     /// Why the cores cannot take this configuration.

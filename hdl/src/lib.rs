@@ -46,3 +46,12 @@ pub use core::{Core, Direction, Inputs, Outputs, Port};
 pub use design::{Design, Role, Unsupported};
 #[doc(hidden)]
 pub use kit::{U, describe};
+
+/// The coders that have cores. Any other is software only.
+fn family_of(coder: &skewbit_model::Coder) -> Option<&dyn family::Family> {
+    match coder {
+        skewbit_model::Coder::Skew(config) => Some(config),
+        skewbit_model::Coder::Transition(config) => Some(config),
+        _ => None,
+    }
+}

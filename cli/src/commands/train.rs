@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use clap::{ValueEnum, value_parser};
-use skewbit_model::Coder;
 use skewbit_model::train::{Budget, Tables, train};
 
 use crate::arguments::{CoderArgs, ImageArgs, coder_name};
@@ -75,9 +74,7 @@ fn budget(args: &Args) -> Result<Budget> {
 
 pub fn run(args: &Args) -> Result<()> {
     let (start, budget) = (args.coder.coder()?, budget(args)?);
-    let Coder::Skew(base) = &start else {
-        bail!("the transition coder has nothing to train; start from a skew preset")
-    };
+    let base = start.trainable()?;
     let mut output = Output::create(&args.output, &args.coder.inputs(&args.images))?;
     let images: Vec<_> =
         args.reading.planes(&args.images, u32::MAX)?.into_iter().map(|plane| plane.image).collect();
@@ -88,7 +85,7 @@ pub fn run(args: &Args) -> Result<()> {
     output.write_all(trained.coder.to_toml().as_bytes())?;
     output.commit()?;
 
-    let Coder::Skew(config) = &trained.coder else { unreachable!("training gives a skew coder") };
+    let config = trained.coder.trainable()?;
     let (before, after) = (trained.bytes_before, trained.bytes_after);
     let (gain, tables) = (
         100.0 * (1.0 - after as f64 / before as f64),
