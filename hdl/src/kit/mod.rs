@@ -14,6 +14,7 @@ mod memory;
 mod number;
 mod part;
 mod record;
+mod sum;
 mod wide;
 
 pub use describe::{Description, Field, Kind, Type};
@@ -28,6 +29,7 @@ pub use rust_hdl::core::prelude::{
 };
 pub use rust_hdl::prelude::{Bits, DFF, ToBits};
 pub use skewbit_hdl_macros::{Bundle, Circuit, logic};
+pub use sum::Sum;
 pub use wide::Wide;
 
 pub use crate::{comment, record};

@@ -83,6 +83,7 @@ impl<const W: usize> Encoder<W> {
                 .collect(),
             estimator: Estimator::new(config),
             interval: EncodingInterval::new(),
+            guard: Guard::new(),
             // The flush follows the last decision.
             queue: Fifo::new(Memory::LATENCY + EncodingInterval::LATENCY + CodeWriter::LATENCY + 1),
             ..Self::default()

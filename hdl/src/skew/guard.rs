@@ -36,8 +36,8 @@ pub struct Guard {
     rest: Reg<U<8>>,
     /// The bits of `rest` that count: 0 to 8.
     rest_bits: Reg<U<4>>,
-    /// While `ending`: the code's bits that are in no byte yet, less one, with a sign.
-    unsent: Reg<U<5>>,
+    /// A digit of those zeros has been used, so the code has no bit left.
+    exhausted: Reg,
     /// This step takes the eight bits left over.
     catches_up: Wire,
     /// The digit that this step takes.
@@ -62,8 +62,10 @@ pub struct Guard {
     spilled: Wire<U<8>>,
     /// This step takes the code's last digit.
     closing: Wire,
-    /// What `unsent` is before this step, from the last digit on.
-    remaining: Wire<U<5>>,
+    /// By the bits left over, and above them the last digit's bits: whether they are more than the digit's 8.
+    overhangs: Lookup<8, 1>,
+    /// The bits left over after this step.
+    left_over: Sum<4>,
     /// A byte can leave, and an entry is there.
     step: Wire,
     /// A bit is stuffed.
@@ -72,6 +74,13 @@ pub struct Guard {
     rest_in_range: Invariant,
     /// The bits of `rest` that do not count are ones.
     rest_is_filled: Invariant,
+}
+
+impl Guard {
+    pub fn new() -> Self {
+        let overhangs = Lookup::new(|both| (both % 16 + both / 16 > 8).into());
+        Self { overhangs, ..Self::default() }
+    }
 }
 
 impl Logic for Guard {
@@ -112,13 +121,12 @@ impl Logic for Guard {
 
         // The payload ends with the byte that holds the code's last bit.
         self.closing.next = self.sink.last.val() && !self.catches_up.val();
+        self.overhangs.address.next = (self.sink.data.val().second << 4) | self.rest_bits.q.val().get_bits::<8>(0);
+        self.left_over.left.next = self.rest_bits.q.val() & 7;
+        self.left_over.right.next = self.ones.val().into();
         if self.ending.q.val() {
-            self.remaining.next = self.unsent.q.val();
-            self.source.last.next = self.unsent.q.val().get_bit(4);
+            self.source.last.next = self.exhausted.q.val() || !self.overhangs.value.val().any();
         } else {
-            self.remaining.next = self.rest_bits.q.val().get_bits::<3>(0).get_bits::<5>(0)
-                + self.sink.data.val().second.get_bits::<4>(0).get_bits::<5>(0)
-                - 1;
             self.source.last.next = self.sink.last.val()
                 && self.rest_bits.q.val() == 0
                 && self.sink.data.val().second.get_bits::<4>(0) == 0
@@ -139,8 +147,10 @@ impl Logic for Guard {
 
         if self.step.val() {
             self.holding.d.next = true;
+            self.rest_bits.d.next = self.left_over.sum.val();
             self.done.d.next = self.done.q.val() || self.source.last.val();
             self.ending.d.next = self.ending.q.val() || self.closing.val();
+            self.exhausted.d.next = self.ending.q.val() && !self.catches_up.val();
             if !self.catches_up.val() {
                 self.second.d.next = self.sink.data.val().double && !self.second.q.val();
             }
@@ -148,13 +158,9 @@ impl Logic for Guard {
                 self.held.d.next = (self.upcoming.val() >> 1)
                     .replace_bit(7, self.reaches.val() && self.held.q.val().get_bit(0));
                 self.rest.d.next = (self.spilled.val() >> 1).replace_bit(7, self.upcoming.val().get_bit(0));
-                self.rest_bits.d.next = (self.rest_bits.q.val() & 7) + 1;
-                self.unsent.d.next = self.remaining.val() - 7;
             } else {
                 self.held.d.next = self.upcoming.val();
                 self.rest.d.next = self.spilled.val();
-                self.rest_bits.d.next = self.rest_bits.q.val() & 7;
-                self.unsent.d.next = self.remaining.val() - 8;
             }
         }
 

@@ -31,12 +31,23 @@ pub struct Divide {
     pub normal: Output,
     /// The interval's last point, in halves of the mantissa's last bit.
     pub top: Output<U<17>>,
-    /// The points above the MPS's part, less one.
-    pub above: Output<U<17>>,
-    /// The last point of the MPS's part.
+    /// The points above the MPS's part, less one, if it kept its last bit.
+    pub part: Output<U<16>>,
+    /// The last point of the MPS's part; with `two_adders`, before it loses its last bit.
     pub mps_top: Output<U<17>>,
+    /// That point if the part loses its last bit.
+    pub rounded_top: Output<U<17>>,
     /// `mantissa_less_one` after an MPS.
     pub next_mantissa_less_one: Output<U<16>>,
+
+    /// Each rounding has an adder of its own, so that neither waits for `normal`.
+    two_adders: Fixed,
+}
+
+impl Divide {
+    pub fn new(two_adders: bool) -> Self {
+        Self { two_adders: Fixed::new(two_adders), ..Self::default() }
+    }
 }
 
 impl Logic for Divide {
@@ -44,13 +55,21 @@ impl Logic for Divide {
     fn update(&mut self) {
         self.normal.next = self.mantissa_less_one.val() > self.limit.val();
         self.top.next = (self.mantissa_less_one.val().get_bits::<17>(0) << 1) | true;
-        self.above.next =
-            (self.mantissa_less_one.val() >> self.skew_less_one.val()).get_bits::<17>(0) | self.normal.val();
-        self.mps_top.next = self.top.val() + !self.above.val();
-        if self.normal.val() {
-            self.next_mantissa_less_one.next = self.mps_top.val().get_bits::<16>(1);
-        } else {
+        self.part.next = self.mantissa_less_one.val();
+        for step in 0..4 {
+            if self.skew_less_one.val().get_bit(3 - step) {
+                self.part.next = self.part.val() >> (8 >> step);
+            }
+        }
+        self.mps_top.next = (self.top.val() & 0x1fffe)
+            - (self.part.val().get_bits::<17>(0) | (self.normal.val() && !self.two_adders.val()));
+        self.rounded_top.next = (self.top.val() & 0x1fffe) - (self.part.val().get_bits::<17>(0) | true);
+        if !self.normal.val() {
             self.next_mantissa_less_one.next = self.mps_top.val().get_bits::<16>(0);
+        } else if self.two_adders.val() {
+            self.next_mantissa_less_one.next = self.rounded_top.val().get_bits::<16>(1);
+        } else {
+            self.next_mantissa_less_one.next = self.mps_top.val().get_bits::<16>(1);
         }
     }
 }
@@ -117,7 +136,7 @@ impl EncodingInterval {
     pub const LATENCY: usize = 2;
 
     pub fn new() -> Self {
-        Self { limits: limits(), ..Self::default() }
+        Self { limits: limits(), divide: Divide::new(true), ..Self::default() }
     }
 }
 
@@ -148,10 +167,12 @@ impl Logic for EncodingInterval {
         self.result.d.next.adds = self.takes_lps.q.val() || self.flushing.q.val();
         self.result.d.next.flush = self.flushing.q.val();
 
-        if self.takes_lps.q.val() || self.flushing.q.val() {
-            self.result.d.next.add_less_one = self.divide.mps_top.val();
-        } else {
+        if !(self.takes_lps.q.val() || self.flushing.q.val()) {
             self.result.d.next.add_less_one = 0.into();
+        } else if self.divide.normal.val() {
+            self.result.d.next.add_less_one = self.divide.rounded_top.val();
+        } else {
+            self.result.d.next.add_less_one = self.divide.mps_top.val();
         }
         if self.takes_lps.q.val() {
             self.result.d.next.shift = self.held_skew_less_one.q.val() + 1;

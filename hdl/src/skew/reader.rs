@@ -70,6 +70,7 @@ pub struct DecodingInterval {
     shifted: Wire<U<25>>,
     /// The largest `mantissa_less_one` for which an MPS shifts, for each Q less one.
     limits: Lookup<4, 16>,
+    increment: Sum<5>,
     divide: Divide,
     /// A decision divides the interval.
     interval_valid: Probe,
@@ -111,7 +112,7 @@ impl Logic for DecodingInterval {
         // The decision does not wait for `normal`. Where the MPS's part loses its last bit, it reaches 2^16,
         // so a code that high is rounded up to an odd number instead.
         self.beyond.next = ((self.gap.val().get_bits::<20>(0) << 1) | true)
-            + (((self.mantissa_less_one.q.val() >> self.skew_less_one.val()).get_bits::<20>(0) << 1)
+            + ((self.divide.part.val().get_bits::<20>(0) << 1)
                 | (self.code.val().get_bit(16) && !self.code.val().get_bit(0)));
         self.lps.next = !self.beyond.val().get_bit(19);
 
@@ -120,7 +121,9 @@ impl Logic for DecodingInterval {
         } else {
             self.wanted_less_one.next = self.skew_less_one.val().get_bits::<5>(0);
         }
-        self.wanted.next = self.wanted_less_one.val() + 1;
+        self.increment.left.next = self.wanted_less_one.val();
+        self.increment.right.next = 1.into();
+        self.wanted.next = self.increment.sum.val();
         self.too_many.next = self.wanted.val().get_bits::<2>(3).any();
         if self.too_many.val() {
             self.length.next = 7.into();
@@ -135,7 +138,7 @@ impl Logic for DecodingInterval {
             || (self.takes_length.val() && self.carries.val());
 
         self.excess.next = ((self.gap.val() << 1) | true)
-            + ((self.divide.above.val().get_bits::<19>(0) << 1) | self.carries.val());
+            + (((self.divide.part.val().get_bits::<19>(0) | self.divide.normal.val()) << 1) | self.carries.val());
         self.unshifted.d.next = self.code.val()
             + ((self.pays.val() && self.carries.val()) || (self.takes_one.val() && self.carry_first.val()));
         if self.decide.val() && self.lps.val() {

@@ -84,6 +84,10 @@ pub struct Unguard {
     tail: Wire<U<15>>,
     /// The byte that holds the next bit.
     leading: Wire<Unit>,
+    /// The position past any stuffed bit, and from there past `length` bits or one.
+    unstuffed: Sum<3>,
+    long: Sum<4>,
+    short: Sum<4>,
     /// A stuffed bit is taken out.
     stuffing: Probe,
     /// The position passes `current` by at most six bits.
@@ -107,8 +111,9 @@ impl Logic for Unguard {
             self.spares.q.val().get_bit(4) || (self.spares.q.val().get_bit(3) && self.position.q.val().any());
 
         // The bytes move up a clock after the position has passed one, so the next bit may lie in either.
-        self.offset.next =
-            self.position.q.val().get_bits::<3>(0) + (self.passed.val() && self.second.q.val().stuffed);
+        self.unstuffed.left.next = self.position.q.val().get_bits::<3>(0);
+        self.unstuffed.right.next = (self.passed.val() && self.second.q.val().stuffed).into();
+        self.offset.next = self.unstuffed.sum.val();
         if self.passed.val() {
             self.leading.next = self.second.q.val();
             self.following.next = self.third.q.val();
@@ -125,7 +130,11 @@ impl Logic for Unguard {
         }
         self.aligned.next = self.pair.val() << self.offset.val();
 
-        self.reach.next = self.offset.val().get_bits::<4>(0) + self.length.val().get_bits::<4>(0);
+        self.long.left.next = self.offset.val().get_bits::<4>(0);
+        self.long.right.next = self.length.val().get_bits::<4>(0);
+        self.reach.next = self.long.sum.val();
+        self.short.left.next = self.offset.val().get_bits::<4>(0);
+        self.short.right.next = self.takes_one.val().into();
         self.carry_first.next =
             self.leading.val().stuffed && self.leading.val().bits.get_bit(7) && self.offset.val() == 1;
         self.carry_within.next = self.following.val().stuffed
@@ -150,10 +159,8 @@ impl Logic for Unguard {
         }
         if self.takes_length.val() {
             self.position.d.next = self.reach.val();
-        } else if self.takes_one.val() {
-            self.position.d.next = self.offset.val().get_bits::<4>(0) + 1;
         } else if self.valid.val() {
-            self.position.d.next = self.offset.val().get_bits::<4>(0);
+            self.position.d.next = self.short.sum.val();
         }
 
         self.sink.ready.next = !self.third_valid.q.val() || self.shift.val();

@@ -211,7 +211,7 @@ fn the_code_writer_and_the_guard_give_the_models_payload() {
             entries.extend(code.source.valid.val().then(|| (code.source.data.val(), code.source.last.val())));
         }
 
-        let mut guard = Rig::after_reset(Guard::default(), |block, idle| block.idle.next = idle);
+        let mut guard = Rig::after_reset(Guard::new(), |block, idle| block.idle.next = idle);
         let (mut random, mut bytes, mut ended) = (Random(4), Vec::new(), false);
         while !ended {
             let takes = !random.one_in(3);

@@ -175,7 +175,7 @@ fn a_digit_brings_at_most_one_carry() {
 fn a_carry_never_passes_the_guard() {
     let outputs = "source_data.bytes:8 held:8 rest:8 rest_bits:4 digit:8 carry";
     Proof {
-        blocks: module(Guard::default(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
+        blocks: module(Guard::new(), "stuffer", "idle sink_valid sink_data.carry sink_data.first:8 sink_data.second:8 sink_data.double sink_last source_ready", outputs),
         properties: include_str!("../proofs/guard.sv"),
         method: ("prove", 4),
         reach: 5,
