@@ -6,7 +6,8 @@
 //! - A number that comes from the configuration or a const generic is a [`Fixed`] field.
 //! - An optional block is a `Vec` of at most one, used in a `for` loop.
 //! - `get_bits` both slices and widens, and `into` turns a record into bits or back.
-//! - The clock needs no wiring, and a register holds unless it is assigned.
+//! - The clock needs no wiring, and a register holds unless it is assigned. Its `d` cannot be read.
+//! - Verilog cannot slice an expression, so give one that is sliced a wire.
 //! - `connect!(from, to)` joins two streams: two inner blocks', or a block's own to an inner one.
 
 pub mod describe;

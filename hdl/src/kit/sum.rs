@@ -18,8 +18,9 @@ impl<const N: usize> Logic for Sum<N> {
     fn update(&mut self) {
         self.carries.next = 0.into();
         for _place in 1..N {
-            self.carries.next =
-                ((self.left.val() & self.right.val()) | ((self.left.val() | self.right.val()) & self.carries.val())) << 1;
+            self.carries.next = ((self.left.val() & self.right.val())
+                | ((self.left.val() | self.right.val()) & self.carries.val()))
+                << 1;
         }
         self.sum.next = self.left.val() ^ self.right.val() ^ self.carries.val();
     }

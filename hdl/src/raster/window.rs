@@ -62,6 +62,8 @@ pub struct Window<const W: usize> {
     pub ahead_place: Output<Place>,
     /// Where the middle word lies.
     pub middle_place: Output<Place>,
+    /// Where the front word lies.
+    pub front_place: Output<Place>,
     /// The word ahead in each row, from the current row up.
     pub aheads: Vec<Output<U<W>>>,
     /// The front word in each row from bit 8, between 8 pixels of each neighbour.
@@ -87,6 +89,8 @@ pub struct Window<const W: usize> {
     ahead: Reg<Place>,
     /// Where the middle word lies.
     middle: Reg<Place>,
+    /// Where the front word lies.
+    front: Reg<Place>,
     /// The next word to fetch is its row's first.
     at_row_start: Reg,
     /// The word ahead has just arrived, and is written to the line buffers.
@@ -133,6 +137,7 @@ impl<const W: usize> Logic for Window<W> {
     fn update(&mut self) {
         self.misplaced.next = self.mid_row.q.val();
         self.ahead_place.next = self.ahead.q.val();
+        self.front_place.next = self.front.q.val();
         self.middle_place.next = self.middle.q.val();
 
         // Fetch.
@@ -178,6 +183,7 @@ impl<const W: usize> Logic for Window<W> {
             self.fetched.d.next.row_end = self.position.row_end.val();
             self.fetched.d.next.last = self.ends.val();
             self.fetched.d.next.column = self.position.column.val();
+            self.front.d.next = self.middle.q.val();
             self.middle.d.next = self.ahead.q.val();
             self.middle.d.next.valid =
                 self.ahead.q.val().valid && (self.fetched.q.val().valid || self.ahead.q.val().row_end);
@@ -232,6 +238,7 @@ impl<const W: usize> Logic for Window<W> {
             self.fetched.d.next.valid = false;
             self.ahead.d.next.valid = false;
             self.middle.d.next.valid = false;
+            self.front.d.next.valid = false;
         }
     }
 }

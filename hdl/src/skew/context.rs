@@ -111,6 +111,7 @@ impl<const W: usize> Logic for Contexts<W> {
         self.skip.size.next = self.size.val();
         self.skip.moves.next = self.window.moves.val();
         self.skip.ahead_place.next = self.window.ahead_place.val();
+        self.skip.front_place.next = self.window.front_place.val();
         self.skip.middle_place.next = self.window.middle_place.val();
         self.skip.current.next = self.window.aheads[0].val();
         self.skip.ready.next = self.items.sink.ready.val();

@@ -121,7 +121,8 @@ impl Logic for Guard {
 
         // The payload ends with the byte that holds the code's last bit.
         self.closing.next = self.sink.last.val() && !self.catches_up.val();
-        self.overhangs.address.next = (self.sink.data.val().second << 4) | self.rest_bits.q.val().get_bits::<8>(0);
+        self.overhangs.address.next =
+            (self.sink.data.val().second << 4) | self.rest_bits.q.val().get_bits::<8>(0);
         self.left_over.left.next = self.rest_bits.q.val() & 7;
         self.left_over.right.next = self.ones.val().into();
         if self.ending.q.val() {

@@ -138,7 +138,8 @@ impl Logic for DecodingInterval {
             || (self.takes_length.val() && self.carries.val());
 
         self.excess.next = ((self.gap.val() << 1) | true)
-            + (((self.divide.part.val().get_bits::<19>(0) | self.divide.normal.val()) << 1) | self.carries.val());
+            + (((self.divide.part.val().get_bits::<19>(0) | self.divide.normal.val()) << 1)
+                | self.carries.val());
         self.unshifted.d.next = self.code.val()
             + ((self.pays.val() && self.carries.val()) || (self.takes_one.val() && self.carry_first.val()));
         if self.decide.val() && self.lps.val() {

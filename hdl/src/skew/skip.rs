@@ -91,6 +91,8 @@ pub struct Skip<const W: usize> {
     pub ahead_place: Input<Place>,
     /// Where the middle word lies.
     pub middle_place: Input<Place>,
+    /// Where the front word lies.
+    pub front_place: Input<Place>,
     /// The word ahead. A decoder does not know it.
     pub current: Input<U<W>>,
     /// The words above it that must be of one colour, the nearest first; none without skipping.
@@ -120,8 +122,6 @@ pub struct Skip<const W: usize> {
     candidates: Reg<U<8>>,
     /// The middle word's blocks that differ from those above.
     differs: Reg<U<8>>,
-    /// Where the front word lies.
-    front: Reg<Place>,
     /// The front word's skippable blocks.
     front_skippable: Reg<U<8>>,
     /// The front word's blocks in runs that fail.
@@ -178,17 +178,18 @@ impl<const W: usize> Skip<W> {
 impl<const W: usize> Logic for Skip<W> {
     #[logic]
     fn update(&mut self) {
-        self.work.next.valid = self.front.q.val().valid;
+        self.work.next.valid = self.front_place.val().valid;
         self.work.next.block = self.block.q.val();
         self.work.next.run = self.front_skippable.q.val() >> self.block.q.val();
         self.run_starts.next = self.front_skippable.q.val() & !(self.front_skippable.q.val() << 1);
         self.work.next.flag = self.run_starts.val().get_bit(self.block.q.val().index());
         self.work.next.failed = self.front_failed.q.val().get_bit(self.block.q.val().index());
         self.work.next.word_end = self.final_work.q.val();
-        self.work.next.row_end = self.final_work.q.val() && self.front.q.val().row_end;
-        self.work.next.last = self.final_work.q.val() && self.front.q.val().last;
+        self.work.next.row_end = self.final_work.q.val() && self.front_place.val().row_end;
+        self.work.next.last = self.final_work.q.val() && self.front_place.val().last;
         self.advance.next = self.ready.val() && self.final_work.q.val();
-        self.block_in_range.next = !self.front.q.val().valid || self.block.q.val() <= self.block_mask.val();
+        self.block_in_range.next =
+            !self.front_place.val().valid || self.block.q.val() <= self.block_mask.val();
 
         self.tail_blocks.d.next = !((self.all_blocks.val() << 1)
             << (self.size.val().last_column.get_bits::<3>(3) & self.block_mask.val()))
@@ -252,12 +253,12 @@ impl<const W: usize> Logic for Skip<W> {
             }
             self.seen.next = self.seen.val() || self.rest.q.val().get_bit(b);
         }
-        self.rest_is_later.next =
-            !self.front.q.val().valid || self.final_work.q.val() || self.lowest.val() > self.block.q.val();
+        self.rest_is_later.next = !self.front_place.val().valid
+            || self.final_work.q.val()
+            || self.lowest.val() > self.block.q.val();
         if self.advance.val() {
             self.candidates.d.next = self.uniform.val();
             self.differs.d.next = self.changed.val();
-            self.front.d.next = self.middle_place.val();
             self.front_skippable.d.next = self.skippable.val();
             self.front_failed.d.next = self.failed.val();
             self.block.d.next = 0.into();
@@ -270,7 +271,6 @@ impl<const W: usize> Logic for Skip<W> {
         }
 
         if self.idle.val() {
-            self.front.d.next.valid = false;
             self.final_work.d.next = true;
         }
     }

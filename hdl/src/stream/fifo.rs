@@ -18,13 +18,13 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     pub source: Source<T>,
 
     /// The RAM's last address.
-    address_mask: Fixed<U<9>>,
+    address_mask: Fixed<U<16>>,
     /// Half the RAM's words.
-    half: Fixed<U<9>>,
+    half: Fixed<U<16>>,
     /// The next address to write.
-    head: Reg<U<9>>,
+    head: Reg<U<16>>,
     /// The next address to read.
-    tail: Reg<U<9>>,
+    tail: Reg<U<16>>,
     /// The RAM was less than half full a clock ago.
     has_room: Reg,
     /// The packet's last word is written, so the RAM need not store which one that is.
@@ -38,7 +38,7 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     /// That word is the packet's last.
     last: Reg,
     /// The words in the RAM.
-    level: Wire<U<9>>,
+    level: Wire<U<16>>,
     /// No word is on offer, or it is taken.
     advance: Wire,
     /// The RAM holds a word.
@@ -51,10 +51,13 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
 impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Fifo<T, N> {
     pub const LATENCY: usize = 3;
 
-    /// `in_flight`, up to 253, is the most words that can arrive from the clock in which `sink.ready` is low.
+    /// `in_flight` is the most words that can arrive from the clock in which `sink.ready` is low.
     pub fn new(in_flight: usize) -> Self {
         let words = 2 * (in_flight + 3).next_power_of_two();
-        assert!(words <= 512 && T::BITS == N, "the pointers have 9 bits, and the RAM holds a whole word");
+        assert!(
+            words <= 1 << 16 && T::BITS == N,
+            "the pointers have 16 bits, and the RAM holds a whole word"
+        );
         Self {
             address_mask: Fixed::new(words - 1),
             half: Fixed::new(words / 2),
@@ -93,10 +96,10 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Logic for Fifo<T, N> {
         }
 
         self.ram.write.next = self.sink.valid.val();
-        self.ram.write_address.next = self.head.q.val().get_bits::<16>(0);
+        self.ram.write_address.next = self.head.q.val();
         self.ram.write_data.next = self.sink.data.val().into();
         self.ram.read.next = self.advance.val();
-        self.ram.read_address.next = self.tail.q.val().get_bits::<16>(0);
+        self.ram.read_address.next = self.tail.q.val();
 
         if self.reset.val() {
             self.head.d.next = 0.into();

@@ -26,8 +26,10 @@ pub struct Unpacker<const W: usize> {
     pub step: Input,
     /// The bits to move on by: at most a beat.
     pub length: Input<U<8>>,
-    /// Bits after the packet's end have been used.
+    /// Bits after the packet's end have been used. It rises up to two clocks late.
     pub overrun: Output,
+    /// The same, in the clock after the step that used them.
+    pub past_end: Output,
 
     /// The bits of a beat.
     width: Fixed<U<8>>,
@@ -83,6 +85,8 @@ impl<const W: usize> Logic for Unpacker<W> {
     #[logic]
     fn update(&mut self) {
         self.overrun.next = self.cut.q.val();
+        self.past_end.next =
+            self.cut.q.val() || self.position.q.val() > self.current_bits.q.val() + self.second_bits.q.val();
         self.passed.next = (self.position.q.val() & self.width.val()).any();
         self.valid.next =
             !self.priming.q.val().get_bit(0) && (!self.passed.val() || self.third_valid.q.val());

@@ -28,8 +28,8 @@ pub fn plant(verilog: &str, module: &str, signal: &str, faulty: &str) -> String 
 const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (SkewSmall, Encoder, "row_1", "left", "0", "context"),
     (SkewSmall, Encoder, "engine", "history", "@ | {8{contexts_decision_row_end}}", "context"),
-    (SkewSmall, Encoder, "memory", "matches_1", "@ & 3'h6", "estimator"),
-    (SkewSmall, Encoder, "memory", "far_level", "written_level", "estimator"),
+    (SkewSmall, Encoder, "forwarding", "matches_1", "@ & 3'h6", "estimator"),
+    (SkewSmall, Encoder, "forwarding", "far_level", "written_level", "estimator"),
     (SkewSmall, Encoder, "filler", "result_valid", "@ & ~&counter[9:0]", "estimator"),
     (SkewSmall, Encoder, "encoding_interval", "limit", "16'h7fff", "interval"),
     (SkewSmall, Encoder, "guard", "reaches", "1'b0", "output"),
