@@ -4,7 +4,7 @@ use crate::family::{AbsentBank, Facts, Family};
 use crate::fields::Fields;
 use crate::keys::{File, Located};
 use crate::skew::{self, Bank, Table};
-use crate::{Bitmap, Decoder, Encoder, Error, Result, check_size, stride, transition};
+use crate::{Bitmap, Decoder, Encoder, Error, Result, check_size, g4, jbig2, stride, transition};
 
 /// Makes `Coder`, and every choice between families, from one list of variants and their folders.
 macro_rules! families {
@@ -51,6 +51,10 @@ families! {
     Skew(skew),
     /// Words as their number of bit transitions and their rank.
     Transition(transition),
+    /// Group 4 fax coding, ITU-T T.6.
+    G4(g4),
+    /// One generic region of JBIG2, ITU-T T.88.
+    Jbig2(jbig2),
 }
 
 /// One coded image: what an encoder core sends, and what it was loaded with.
@@ -123,7 +127,7 @@ impl Coder {
     /// Decodes an image of a known size.
     ///
     /// Only zero bytes may follow a skew payload: others can change its last pixels, with no error. Any bytes
-    /// may follow a transition payload.
+    /// may follow the payload of another coder.
     pub fn decode(&self, payload: &Payload, width: u32, height: u32) -> Result<Bitmap> {
         check_size(width.into(), height.into())?;
         let mut decoder = Decoder::new(self, width, payload.table.as_ref())?;

@@ -16,7 +16,12 @@ struct Head {
 fn read(text: &str) -> Located<Coder> {
     let mut file = File { root: DeTable::parse(text).map_err(located)?, coder: Spanned::new(0..0, ()) };
     let owners = || FAMILIES.iter().flat_map(|facts| facts.keys.iter().map(|&key| (key, facts.name)));
-    let known: Vec<_> = ["coder"].into_iter().chain(owners().map(|(key, _)| key)).collect();
+    let mut known = vec!["coder"];
+    for (key, _) in owners() {
+        if !known.contains(&key) {
+            known.push(key);
+        }
+    }
     if let Some(key) = file.root.get_ref().keys().find(|key| !known.contains(&key.get_ref().as_ref())) {
         return Err((key.span(), format!("unknown field `{key}`, expected one of `{}`", known.join("`, `"))));
     }

@@ -47,8 +47,13 @@ pub(crate) trait Family {
         width: u32,
         height: u32,
     ) -> Result<Bitmap>;
-    /// A size that no payload exceeds. A decoder has twice that of one row in reach.
+    /// A size that no payload exceeds.
     fn max_payload_bits(&self, width: u32, height: u32) -> u64;
+    /// The most bytes that a decoder uses for one row of any payload. That is more than the encoder's bound,
+    /// since a damaged or foreign payload may hold longer codes than an encoder picks.
+    fn max_row_bytes(&self, width: u32) -> usize {
+        2 * self.max_payload_bits(width, 1).div_ceil(8) as usize
+    }
     /// The skew coder whose table travels beside each payload, if one does.
     fn static_model(&self) -> Option<&skew::Config>;
     /// What training starts from, if there is anything to train.

@@ -1,4 +1,4 @@
-//! What the bits are: skewbit's two lossless coders for black-and-white images, in software. The FPGA
+//! What the bits are: skewbit's lossless coders for black-and-white images, in software. The FPGA
 //! cores give and take exactly these payloads. 1 is black, and rows are bytes as in a PBM raster.
 //!
 //! ```
@@ -14,8 +14,9 @@
 //!
 //! - [`Coder`] and [`Preset`]: the one value that describes a coder.
 //! - [`Encoder`] and [`Decoder`]: one payload, row by row.
-//! - [`skew`] and [`transition`]: one folder for each coder, with its parameters, a reference that follows
-//!   docs/format.md, and fast paths. The rest of the crate sees a coder through the trait in `family.rs`.
+//! - [`skew`], [`transition`], [`g4`] and [`jbig2`]: one folder for each coder, with its parameters, a
+//!   reference that follows docs/format.md, and fast paths. The rest of the crate sees a coder through the
+//!   trait in `family.rs`.
 //! - [`container`] and [`planes`]: `.skb` files, and grey images as bit planes.
 //! - [`train`]: a template and tables fitted to your images.
 //! - [`trace`]: every step of a coder, to compare a circuit with.
@@ -32,7 +33,9 @@ mod entropy;
 mod error;
 mod family;
 mod fields;
+pub mod g4;
 mod input;
+pub mod jbig2;
 mod keys;
 #[doc(hidden)]
 pub mod patterns;

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::{Coder, Error, Result, skew, transition};
+use crate::{Coder, Error, Result, g4, jbig2, skew, transition};
 
 /// Makes `Preset` from one list, so that no preset can be missing from `Preset::ALL`.
 macro_rules! presets {
@@ -43,6 +43,10 @@ presets! {
     Transition, "transition", Transition(transition::Config::new(32));
     /// The transition coder on 64-bit words.
     Transition64, "transition-64", Transition(transition::Config::new(64));
+    /// Group 4 fax coding, for TIFF and PDF.
+    G4, "g4", G4(Result::<_>::Ok(g4::Config::default()));
+    /// A lossless generic region of JBIG2 with template 0, for PDF.
+    Jbig2, "jbig2", Jbig2(jbig2::Config::new(0));
 }
 
 impl Preset {

@@ -70,8 +70,7 @@ impl Decoder {
     /// Starts an image. A static coder needs its `table`; any other takes none.
     pub fn new(coder: &Coder, width: u32, table: Option<&Table>) -> Result<Self> {
         check_start(coder, width, table)?;
-        // Twice the encoder's bound: a damaged payload may hold longer tokens than an encoder picks.
-        let reach = 2 * coder.max_payload_bytes(width, 1) as usize + 32;
+        let reach = coder.config().max_row_bytes(width) + 32;
         Ok(Self { rows: coder.config().decoder(width, table), input: Input::default(), reach, width })
     }
 

@@ -38,6 +38,37 @@ pub enum Step {
         /// NUM.
         rank: u64,
     },
+    /// A vertical mode or a pass of the G4 coder, or one of a horizontal mode's two runs.
+    #[non_exhaustive]
+    Mode {
+        /// a0 after the step.
+        x: u32,
+        /// The row.
+        y: u32,
+        /// 0 to 6 for a vertical mode with a1 - b1 from -3 to 3, 7 for a pass, and 8 and 9 for the runs.
+        mode: u32,
+        /// How far a0 has moved. A row starts at 0.
+        run: u32,
+    },
+    /// One pixel of the JBIG2 coder. A pixel is *blank* if it and all of its context have one colour.
+    /// A blank pixel has no step if the next pixel of its row is blank too.
+    #[non_exhaustive]
+    Pixel {
+        /// The column.
+        x: u32,
+        /// The row.
+        y: u32,
+        /// The address of its state.
+        context: u32,
+        /// I, the index of that state before the decision.
+        state: u32,
+        /// The more probable value before the decision.
+        mps: bool,
+        /// A before the decision.
+        interval: u32,
+        /// The value coded.
+        bit: bool,
+    },
 }
 
 impl Step {
@@ -52,6 +83,10 @@ impl Step {
             }
             Self::Word { x, y, raw, transitions, rank } => {
                 [x.into(), y.into(), raw.into(), transitions.into(), rank][index]
+            }
+            Self::Mode { x, y, mode, run } => [x, y, mode, run][index].into(),
+            Self::Pixel { x, y, context, state, mps, interval, bit } => {
+                [x, y, context, state, mps.into(), interval, bit.into()][index].into()
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod config_file;
 mod container;
+mod jbig2;
 mod oracle;
 mod paper;
 mod round_trip;

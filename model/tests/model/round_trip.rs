@@ -198,6 +198,8 @@ fn noise_grows_little() {
         (Preset::Paper, 108),
         (Preset::Transition, 115),
         (Preset::Transition64, 115),
+        (Preset::G4, 220),
+        (Preset::Jbig2, 112),
     ];
     for preset in Preset::ALL {
         let (_, percent) = limits.iter().find(|limit| limit.0 == *preset).expect("every preset has a limit");
@@ -236,6 +238,8 @@ fn every_step_has_its_coders_columns() {
         let rows: Vec<Vec<_>> =
             steps.iter().map(|step| (0..columns.len()).map(|at| step.column(at)).collect()).collect();
         assert!(rows.is_sorted_by_key(|row| (row[1], row[0])), "{preset}");
-        assert_eq!((rows[0][0], rows[0][1], rows[rows.len() - 1][1]), (0, 0, 4), "{preset}");
+        assert_eq!((rows[0][1], rows[rows.len() - 1][1]), (0, 4), "{preset}");
+        // A step of G4 names the column where it ends, and one of JBIG2 may follow blank pixels.
+        assert!(rows[0][0] == 0 || matches!(preset, Preset::G4 | Preset::Jbig2), "{preset}");
     }
 }
