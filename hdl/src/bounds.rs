@@ -37,6 +37,8 @@ pub struct Bounds {
     pub narrow_width: u32,
     /// See `narrow_width`.
     pub narrow_clocks: u32,
+    /// Every burst is longer by so many clocks for each pixel of the width.
+    pub burst_per_column: f64,
     /// Payload bytes.
     pub bytes: Vec<Limit>,
     /// Pixels in a beat.
@@ -49,10 +51,14 @@ fn least(limits: &[Limit], width: u32, height: u32) -> u64 {
 }
 
 impl Bounds {
-    /// The limits on clocks for rows of this width, with the wait after a narrow one.
+    /// The limits on clocks for rows of this width, with the wait after a narrow one and the burst of a wide one.
     pub fn clocks_at(&self, width: u32) -> Vec<Limit> {
         let wait = if width <= self.narrow_width { self.narrow_clocks.into() } else { 0.0 };
-        self.clocks.iter().map(|limit| Limit { per_row: limit.per_row + wait, ..*limit }).collect()
+        let burst = |limit: &Limit| limit.burst.map(|burst| burst + self.burst_per_column * f64::from(width));
+        self.clocks
+            .iter()
+            .map(|limit| Limit { per_row: limit.per_row + wait, burst: burst(limit), ..*limit })
+            .collect()
     }
 
     /// The most clocks from an image's first beat to the next image's.

@@ -17,7 +17,7 @@
 //! - `stream`: the stream bundle, buffers, and the bit packer and unpacker.
 //! - `raster`: line buffers and windows.
 //! - `system`: an engine's ports, and the wrappers.
-//! - `skew` and `transition`: the engines. Each describes its cores in its `family.rs`.
+//! - `skew`, `transition`, `g4` and `jbig2`: the engines. Each describes its cores in its `family.rs`.
 
 // The hidden modules are shared between the skewbit crates alone.
 #![allow(missing_docs)]
@@ -27,6 +27,10 @@ mod core;
 mod design;
 #[doc(hidden)]
 pub mod family;
+#[doc(hidden)]
+pub mod g4;
+#[doc(hidden)]
+pub mod jbig2;
 #[doc(hidden)]
 pub mod kit;
 #[doc(hidden)]
@@ -52,6 +56,8 @@ fn family_of(coder: &skewbit_model::Coder) -> Option<&dyn family::Family> {
     match coder {
         skewbit_model::Coder::Skew(config) => Some(config),
         skewbit_model::Coder::Transition(config) => Some(config),
+        skewbit_model::Coder::G4(config) => Some(config),
+        skewbit_model::Coder::Jbig2(config) => Some(config),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@ use skewbit_hdl::{Design, Role};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Decoder, Encoder, Payload, stride};
 
-use crate::{Error, Result};
+use crate::{Bench, Error, Outcome, Result, Run};
 
 /// One transfer: the bytes that count, the first in the lowest lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,15 +141,16 @@ impl Packet {
         if self.height == 0 {
             return Ok(Expected::Untrusted(None));
         }
+        // The trace is our encoder's, so it holds only for a payload that starts as our encoder's would.
+        let written =
+            |image: &Bitmap| coder.encode_with(image, self.table.clone()).map(|payload| payload.bytes);
         if let Some(original) = &self.original {
-            return Ok(Expected::Exactly(Stream::pixels(design, original.rows()), Some(original.clone())));
+            let traced = self.stream.bytes.starts_with(&written(original)?).then(|| original.clone());
+            return Ok(Expected::Exactly(Stream::pixels(design, original.rows()), traced));
         }
         let untrusted = Expected::Untrusted(Some(self.height as usize * padded / (design.pixel_bits() / 8)));
-        if self.stream.split.is_some() {
-            return Ok(untrusted);
-        }
-        let (mut decoder, mut source) =
-            (Decoder::new(coder, self.width, table)?, self.stream.bytes.as_slice());
+        // A partial beat ends the payload.
+        let (mut decoder, mut source) = (Decoder::new(coder, self.width, table)?, self.stream.segments().0);
         let (mut raster, mut row) = (Vec::new(), vec![0; stride]);
         let read = (0..self.height)
             .try_for_each(|_| decoder.read_row(&mut source, &mut row).map(|()| raster.extend(&row)));
@@ -157,10 +158,17 @@ impl Packet {
             return Ok(untrusted);
         }
         let pixels = Stream::pixels(design, raster.chunks(stride));
-        // The trace is the encoder's, so it holds only for a payload that the encoder would write.
-        let written = |image: &Bitmap| {
-            coder.encode_with(image, self.table.clone()).is_ok_and(|p| p.bytes == self.stream.bytes)
-        };
+        let written = |image: &Bitmap| written(image).is_ok_and(|bytes| bytes == self.stream.bytes);
         Ok(Expected::Exactly(pixels, image(raster).filter(written).map(Arc::new)))
+    }
+}
+
+impl Bench {
+    /// Runs a decoder on a payload that another program has written for this image.
+    #[doc(hidden)]
+    pub fn foreign_payload(&self, payload: &[u8], image: &Bitmap, run: Run) -> Result<Outcome> {
+        let mut packet = Packet::of(self.cores().design(), Role::Decoder, image, None)?;
+        packet.stream.bytes = payload.into();
+        self.packets(&[packet], run)
     }
 }
