@@ -41,6 +41,12 @@ pub const VERSION: u8 = 2;
 /// The first format version in which a page may have a resolution.
 const RESOLUTION_VERSION: u8 = 2;
 
+/// The first format version that can hold a coder. A reader of version 1 calls any other coder damage, whereas
+/// later ones ask for an upgrade.
+fn first_version(coder: &crate::Coder) -> u8 {
+    if matches!(coder, crate::Coder::Skew(_) | crate::Coder::Transition(_)) { 1 } else { 2 }
+}
+
 /// Stripes wait for other threads until they fill this many bytes, which bounds the memory.
 const BATCH_BYTES: usize = 8 << 20;
 /// What a waiting stripe counts for beside its pixels.

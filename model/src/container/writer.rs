@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 use rayon::prelude::*;
 
 use super::record::{Kind, RecordWriter};
-use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, worth_batching};
+use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, first_version, worth_batching};
 use crate::bitmap::clear_padding;
 use crate::skew::Table;
 use crate::{Coder, Encoder, Error, Result, stride};
@@ -74,7 +74,7 @@ impl<W: Write> Writer<W> {
             records: RecordWriter::new(sink),
             coder: coder.clone(),
             options,
-            version: 1,
+            version: first_version(coder),
             failure: None,
             pixels: 0,
             open: None,

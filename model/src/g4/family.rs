@@ -41,10 +41,12 @@ impl Family for Config {
         None
     }
 
-    /// No mode takes more than 7 bits for each pixel that a0 moves, as VL3 does for one. A row that starts
-    /// black takes up to 7 more for its empty white run, and the end-of-block code takes 24.
+    /// A mode takes at most 6 bits for each pixel that a0 moves, but for VL3, which may take 7 for one. If the
+    /// next mode moves one pixel too, the third meets VL3's b1 again from nearby, and is cheap. So the worst
+    /// is 19 bits for three pixels: VL3, and a horizontal mode with two single pixels. A row that starts black
+    /// may take 14 bits for its first pixel, and the end-of-block code takes 24.
     fn max_payload_bits(&self, width: u32, height: u32) -> u64 {
-        7 * (u64::from(width) + 1) * u64::from(height) + 24
+        (14 + 19 * u64::from(width.saturating_sub(1)) / 3) * u64::from(height) + 24
     }
 
     /// A horizontal mode with one white pixel and no black one takes 19 bits. A row's first mode, and one

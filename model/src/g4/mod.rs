@@ -2,12 +2,14 @@
 //! those of the row above. A payload is a TIFF strip, or a PDF stream for `CCITTFaxDecode` with `K` below 0.
 //!
 //! `codes` has the standard's code words, `reference` follows its procedure, and `fast` gives the same bits
-//! sooner. `family` is what the rest of the crate sees.
+//! sooner, with the tables in `lookup`. `family` is what the rest of the crate sees.
 
 #[doc(hidden)]
 pub mod codes;
 mod family;
 mod fast;
+#[doc(hidden)]
+pub mod lookup;
 mod reference;
 
 pub(crate) use family::FACTS;

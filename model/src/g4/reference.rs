@@ -10,17 +10,17 @@ use super::{BACKWARDS, NO_CODE, OUTSIDE};
 use crate::step::Step;
 use crate::{Bitmap, Error, Result};
 
-pub type Bits = BitVec<u8, Msb0>;
+type Bits = BitVec<u8, Msb0>;
 
 /// The changing elements of a row. Those at even places in the list are black.
-pub struct Changes {
+struct Changes {
     columns: Vec<u32>,
     width: u32,
 }
 
 impl Changes {
     /// An imaginary white pixel stands before the row.
-    pub fn of(width: u32, black: impl Fn(u32) -> bool) -> Self {
+    fn of(width: u32, black: impl Fn(u32) -> bool) -> Self {
         Self { columns: (0..width).filter(|&x| black(x) != (x > 0 && black(x - 1))).collect(), width }
     }
 
@@ -34,7 +34,7 @@ impl Changes {
     }
 }
 
-pub fn put(bits: &mut Bits, code: Code) {
+fn put(bits: &mut Bits, code: Code) {
     bits.extend((0..code.length).rev().map(|place| code.bits >> place & 1 == 1));
 }
 
@@ -47,7 +47,7 @@ fn put_run(bits: &mut Bits, black: bool, mut length: u32) {
     put(bits, codes::run(black, length));
 }
 
-pub fn encode_row(bits: &mut Bits, above: &Changes, row: &Changes, y: u32, observe: &mut dyn FnMut(Step)) {
+fn encode_row(bits: &mut Bits, above: &Changes, row: &Changes, y: u32, observe: &mut dyn FnMut(Step)) {
     let (mut a0, mut black) = (None, false);
     while a0 != Some(row.width) {
         let ((a1, a2), (b1, b2)) = (row.after(a0, black), above.after(a0, black));
@@ -72,7 +72,7 @@ pub fn encode_row(bits: &mut Bits, above: &Changes, row: &Changes, y: u32, obser
 }
 
 /// Adds the end-of-block code, and zeros to fill the last byte.
-pub fn finish(mut bits: Bits) -> Vec<u8> {
+fn finish(mut bits: Bits) -> Vec<u8> {
     put(&mut bits, EOL);
     put(&mut bits, EOL);
     bits.set_uninitialized(false);
@@ -90,7 +90,7 @@ pub fn encode(image: &Bitmap, observe: &mut dyn FnMut(Step)) -> Vec<u8> {
 }
 
 /// The bits of a payload that are not yet read.
-pub struct Reader<'a>(pub &'a BitSlice<u8, Msb0>);
+struct Reader<'a>(&'a BitSlice<u8, Msb0>);
 
 #[derive(Clone, Copy)]
 enum Mode {
@@ -134,7 +134,7 @@ impl Reader<'_> {
     }
 }
 
-pub fn decode_row(reader: &mut Reader, above: &Changes) -> Result<Bits> {
+fn decode_row(reader: &mut Reader, above: &Changes) -> Result<Bits> {
     let (mut row, mut a0, mut black, width) = (Bits::new(), None, false, above.width);
     while a0 != Some(width) {
         let (b1, b2) = above.after(a0, black);

@@ -125,6 +125,13 @@ fn every_flipped_bit_and_every_cut_is_refused() {
 }
 
 #[test]
+fn only_the_first_releases_coders_take_version_1() {
+    let pages = vec![bilevel(&Pattern::White.draw(8, 1, 0).unwrap())];
+    let version = |preset: Preset| write(&preset.coder(), &pages, Options::default())[4];
+    assert_eq!([Preset::Skew, Preset::Transition, Preset::G4, Preset::Jbig2].map(version), [1, 1, 2, 2]);
+}
+
+#[test]
 fn a_newer_version_says_so() {
     assert!(matches!(read(b"\x89SKB\x03"), Err(Error::NewerVersion(3))));
     assert!(matches!(read(b"P4\n1 1\n\0"), Err(Error::NotSkewbit)));

@@ -2,6 +2,7 @@
 
 mod config_file;
 mod container;
+mod g4;
 mod jbig2;
 mod oracle;
 mod paper;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::{self, Bank, Model, Prediction, Skew, Table, Template};
-use skewbit_model::{Bitmap, Coder, Preset, transition};
+use skewbit_model::{Bitmap, Coder, Preset, jbig2, transition};
 
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -87,10 +87,20 @@ pub fn coder_without_skipping() -> impl Strategy<Value = Coder> {
     ]
 }
 
+fn jbig2_config() -> impl Strategy<Value = jbig2::Config> {
+    let pixel = prop_oneof![(-8..=8_i8, -8..0_i8), (-8..0_i8, Just(0)), (any::<i8>(), i8::MIN..0)];
+    (0..4_u32, prop::array::uniform4(pixel)).prop_map(|(template, pixels)| {
+        let config = jbig2::Config::new(template).unwrap();
+        let count = config.adaptive_pixels().len();
+        config.with_adaptive_pixels(&pixels[..count]).unwrap()
+    })
+}
+
 pub fn coder() -> impl Strategy<Value = Coder> {
     prop_oneof![
         3 => skew_config().prop_map(Coder::Skew),
         2 => prop::sample::select(Preset::ALL).prop_map(Preset::coder),
+        1 => jbig2_config().prop_map(Coder::Jbig2),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::new(bits).unwrap())),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::plain(bits).unwrap())),
     ]

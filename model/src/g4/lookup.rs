@@ -1,0 +1,67 @@
+//! Tables that find a code word in a single look at the bits that come next.
+
+use super::codes::{self, Code, HORIZONTAL, LONGEST_CODE, LONGEST_RUN, MAKE_UP, PASS};
+
+/// The length of the longest code for a mode.
+pub const MODE_BITS: u32 = 7;
+
+/// What a code word for a mode says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// a1 lies this far to the right of b1.
+    Vertical(i8),
+    /// Two runs follow.
+    Horizontal,
+    /// a0 moves on to b2.
+    Pass,
+    /// The bits are an extension code, or the start of an end-of-line code.
+    Other,
+}
+
+/// The mode that some [`MODE_BITS`] bits start with, and its code's length, which is 0 for `Other`.
+#[inline(always)]
+pub fn mode(next: u32) -> (Mode, u32) {
+    static MODES: [(Mode, u8); 1 << MODE_BITS] = {
+        let mut table = [(Mode::Other, 0); _];
+        enter(&mut table, PASS, (Mode::Pass, PASS.length as u8));
+        enter(&mut table, HORIZONTAL, (Mode::Horizontal, HORIZONTAL.length as u8));
+        let mut offset = -3;
+        while offset <= 3 {
+            let code = codes::vertical(offset as i32);
+            enter(&mut table, code, (Mode::Vertical(offset), code.length as u8));
+            offset += 1;
+        }
+        table
+    };
+    let (mode, length) = MODES[next as usize];
+    (mode, length.into())
+}
+
+/// The run whose code some [`LONGEST_CODE`] bits start with, and that code's length.
+#[inline(always)]
+pub fn run(black: bool, next: u32) -> Option<(u32, u32)> {
+    static RUNS: [[u16; 1 << LONGEST_CODE]; 2] = [runs(false), runs(true)];
+    let entry = u32::from(RUNS[usize::from(black)][next as usize]);
+    (entry != 0).then_some((entry / 16, entry % 16))
+}
+
+/// An entry is 16 times a run plus its code's length, or 0 if there is no code.
+const fn runs(black: bool) -> [u16; 1 << LONGEST_CODE] {
+    let (mut table, mut pixels) = ([0; _], 0);
+    while pixels <= LONGEST_RUN {
+        let code = codes::run(black, pixels);
+        enter(&mut table, code, (16 * pixels + code.length) as u16);
+        pixels += if pixels < MAKE_UP { 1 } else { MAKE_UP };
+    }
+    table
+}
+
+/// Puts `entry` at every index that starts with `code`.
+const fn enter<T: Copy, const N: usize>(table: &mut [T; N], code: Code, entry: T) {
+    let spare = N.ilog2() - code.length;
+    let mut index = code.bits << spare;
+    while index >> spare == code.bits {
+        table[index as usize] = entry;
+        index += 1;
+    }
+}
