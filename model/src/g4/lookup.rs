@@ -21,19 +21,28 @@ pub enum Mode {
 /// The mode that some [`MODE_BITS`] bits start with, and its code's length, which is 0 for `Other`.
 #[inline(always)]
 pub fn mode(next: u32) -> (Mode, u32) {
-    static MODES: [(Mode, u8); 1 << MODE_BITS] = {
-        let mut table = [(Mode::Other, 0); _];
-        enter(&mut table, PASS, (Mode::Pass, PASS.length as u8));
-        enter(&mut table, HORIZONTAL, (Mode::Horizontal, HORIZONTAL.length as u8));
-        let mut offset = -3;
-        while offset <= 3 {
-            let code = codes::vertical(offset as i32);
-            enter(&mut table, code, (Mode::Vertical(offset), code.length as u8));
-            offset += 1;
+    // An entry is a vertical mode's offset, or a number above those, and the length. A table of `Mode`
+    // would compile to an indirect jump, which is slower than these comparisons.
+    static MODES: [(i8, u8); 1 << MODE_BITS] = {
+        let (mut table, mut number) = ([(6, 0); _], -3);
+        while number <= 5 {
+            let code = match number {
+                4 => HORIZONTAL,
+                5 => PASS,
+                offset => codes::vertical(offset as i32),
+            };
+            enter(&mut table, code, (number, code.length as u8));
+            number += 1;
         }
         table
     };
-    let (mode, length) = MODES[next as usize];
+    let (number, length) = MODES[next as usize];
+    let mode = match number {
+        ..=3 => Mode::Vertical(number),
+        4 => Mode::Horizontal,
+        5 => Mode::Pass,
+        _ => Mode::Other,
+    };
     (mode, length.into())
 }
 

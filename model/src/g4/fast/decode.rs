@@ -28,7 +28,7 @@ impl Unpacker<'_> {
     /// Brings at least 56 bits into the window.
     #[inline(always)]
     fn refill(&mut self) {
-        let bytes = self.bytes.get(self.next..self.next + 8).and_then(|bytes| bytes.try_into().ok());
+        let bytes = self.bytes.get(self.next..).and_then(<[u8]>::first_chunk).copied();
         self.window |=
             u64::from_be_bytes(bytes.unwrap_or_else(|| last_bytes(self.bytes, self.next))) >> self.count;
         self.next += (63 - self.count as usize) / 8;
