@@ -3,7 +3,6 @@
 //! A fax comes over a line that damages rows, so the decoder never stops. It gives each bad row the pixels
 //! that libtiff gives it, and says what was wrong.
 
-mod codes;
 mod row;
 
 use row::{Bits, Row};

@@ -1,6 +1,8 @@
 //! One fax row, held as the places where its colour changes.
 
-use super::codes::{LOOK_BITS, MAKE_UP, RUNS};
+use skewbit_model::g4::codes::{LONGEST_CODE, MAKE_UP};
+use skewbit_model::g4::lookup::{self, MODE_BITS, Mode};
+
 use super::{EOL_ZEROS, Fault};
 
 /// Bits from the top of each byte, with zeros after the last.
@@ -78,20 +80,19 @@ impl Row {
     /// Reads the codes of one run. With `takes_eol`, an EOL in their place is taken and noted.
     #[inline]
     fn read_run(&mut self, bits: &mut Bits, takes_eol: bool) -> Result<(), Fault> {
-        let table = &RUNS[self.ends.len() % 2];
+        let black = self.ends.len() % 2 == 1;
         loop {
-            let code = table[bits.peek(LOOK_BITS) as usize];
-            if code.bits == 0 {
+            let Some((pixels, length)) = lookup::run(black, bits.peek(LONGEST_CODE)) else {
                 if bits.peek(EOL_ZEROS) != 0 {
                     return Err(Fault::BadCode);
                 }
                 bits.skip(EOL_ZEROS);
                 self.met_eol = takes_eol;
                 return Err(Fault::Short);
-            }
-            bits.skip(code.bits.into());
-            self.x = self.x.saturating_add(code.run.into());
-            if u32::from(code.run) < MAKE_UP {
+            };
+            bits.skip(length);
+            self.x = self.x.saturating_add(pixels);
+            if pixels < MAKE_UP {
                 self.ends.push(self.x);
                 return Ok(());
             }
@@ -126,41 +127,30 @@ impl Row {
             while !self.ends.is_empty() && above(next) <= self.x {
                 next += 2;
             }
-            let (length, offset) = match bits.peek(7) {
-                0b100_0000.. => (1, 0),
-                0b011_0000.. => (3, 1),
-                0b010_0000.. => (3, -1),
-                // Horizontal mode has two runs.
-                0b001_0000.. => {
-                    bits.skip(3);
-                    self.read_run(bits, false)?;
-                    self.read_run(bits, false)?;
-                    continue;
-                }
-                // Pass mode goes on below a run of the row above.
-                0b000_1000.. => {
-                    bits.skip(4);
-                    (self.x, next) = (above(next + 1).max(self.x), next + 2);
-                    continue;
-                }
-                0b000_0110.. => (6, 2),
-                0b000_0100.. => (6, -2),
-                0b000_0011 => (7, 3),
-                0b000_0010 => (7, -3),
-                code => return Err(self.break_off(bits, code == 0)),
-            };
+            let (mode, length) = lookup::mode(bits.peek(MODE_BITS));
             bits.skip(length);
-            let end = above(next).checked_add_signed(offset).filter(|&end| end >= self.x);
-            self.x = end.ok_or(Fault::BadCode)?;
-            self.ends.push(self.x);
-            next = if offset < 0 && next > 0 { next - 1 } else { next + 1 };
+            match mode {
+                Mode::Vertical(offset) => {
+                    let end = above(next).checked_add_signed(offset.into()).filter(|&end| end >= self.x);
+                    self.x = end.ok_or(Fault::BadCode)?;
+                    self.ends.push(self.x);
+                    next = if offset < 0 && next > 0 { next - 1 } else { next + 1 };
+                }
+                Mode::Horizontal => {
+                    self.read_run(bits, false)?;
+                    self.read_run(bits, false)?;
+                }
+                Mode::Pass => (self.x, next) = (above(next + 1).max(self.x), next + 2),
+                Mode::Other => return Err(self.break_off(bits)),
+            }
         }
         Ok(())
     }
 
     /// Takes an EOL or an extension code in place of a mode. The open run gets all the missing pixels.
-    fn break_off(&mut self, bits: &mut Bits, is_eol: bool) -> Fault {
-        bits.skip(if is_eol { EOL_ZEROS } else { 7 });
+    fn break_off(&mut self, bits: &mut Bits) -> Fault {
+        let is_eol = bits.peek(MODE_BITS) == 0;
+        bits.skip(if is_eol { EOL_ZEROS } else { MODE_BITS });
         self.met_eol = is_eol;
         let fault = match (is_eol, self.x) {
             (false, _) => Fault::Extension,

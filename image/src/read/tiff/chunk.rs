@@ -2,6 +2,8 @@
 
 use std::io::Read;
 
+use skewbit_model::Preset;
+
 use super::directory::Directory;
 use crate::ccitt::{Decoder, Fault, Framing, Scheme};
 use crate::{Result, stream::grow, tiff_tags as tag};
@@ -105,6 +107,17 @@ fn lzw(mut data: &[u8], wanted: usize) -> Result<Vec<u8>> {
 }
 
 impl Packing {
+    /// The rows of a G4 chunk that needs no repair, from the model's faster decoder.
+    fn sound_g4(&self, mut data: &[u8], rows: u32) -> Option<Vec<u8>> {
+        let mut decoder = skewbit_model::Decoder::new(&Preset::G4.coder(), self.columns, None).ok()?;
+        let (mut bytes, mut row) = (Vec::new(), vec![0; self.row_bytes]);
+        for _ in 0..rows {
+            decoder.read_row(&mut data, &mut row).ok()?;
+            grow(&mut bytes, &row).ok()?;
+        }
+        Some(bytes)
+    }
+
     /// The first `rows` rows of a chunk. Memory is taken as the data gives them. `repaired` is told of each
     /// bad fax row, counted from 0, and may refuse it.
     pub fn unpack(
@@ -119,6 +132,11 @@ impl Packing {
         let wanted = self.row_bytes.saturating_mul(rows as usize);
         let mut bytes = match self.compression {
             Compression::None => data,
+            Compression::Fax { scheme: Scheme::TwoDimensional, .. }
+                if let Some(bytes) = self.sound_g4(&data, rows) =>
+            {
+                bytes
+            }
             Compression::Fax { scheme, framing, may_extend } => {
                 let framing = framing.unwrap_or_else(|| Framing::detect(&data, self.columns, rows, scheme));
                 let mut decoder = Decoder::new(&data, self.columns, rows, scheme, framing);
