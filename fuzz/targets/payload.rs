@@ -2,18 +2,26 @@
 #![no_main]
 
 use skewbit_model::skew::{self, Model, Template};
-use skewbit_model::{Bitmap, Coder, Payload, Preset, trace, transition};
+use skewbit_model::{Bitmap, Coder, Payload, Preset, jbig2, trace, transition};
 
 fn coder(kind: u8, a: u32, b: u32) -> skewbit_model::Result<Coder> {
     let skew = |model| {
         skew::Config::new(Template::jbig(), model)?.with_precision(4 + a % 13)?.with_guard_bits(2 + b % 15)
     };
-    Ok(match kind % 10 {
-        6 => Coder::Transition(transition::Config::new(2 + a % 63)?),
-        7 => Coder::Transition(transition::Config::plain(2 + a % 63)?),
-        8 => Coder::Skew(skew(Model::Counts)?),
-        9 => Coder::Skew(skew(Model::Inheriting(4))?.with_skip_rows(b / 15 % 9)?),
-        preset => Preset::ALL[usize::from(preset)].coder(),
+    let jbig2 = || {
+        let config = jbig2::Config::new(u32::from(kind) / 64)?;
+        let (dx, dy) = (a as i8, -((b % 8) as i8));
+        let pixels = [(dx, dy - 1), (dx | i8::MIN, dy), (dx / 16, dy - 1), (dx / 16 - 8, 0)];
+        let first = b as usize / 8 % (5 - config.adaptive_pixels().len());
+        config.clone().with_adaptive_pixels(&pixels[first..][..config.adaptive_pixels().len()])
+    };
+    Ok(match usize::from(kind) % (5 + Preset::ALL.len()) {
+        0 => Coder::Transition(transition::Config::new(2 + a % 63)?),
+        1 => Coder::Transition(transition::Config::plain(2 + a % 63)?),
+        2 => Coder::Skew(skew(Model::Counts)?),
+        3 => Coder::Skew(skew(Model::Inheriting(4))?.with_skip_rows(b / 15 % 9)?),
+        4 => Coder::Jbig2(jbig2()?),
+        other => Preset::ALL[other - 5].coder(),
     })
 }
 
