@@ -82,7 +82,8 @@ impl Coder {
     /// The configuration that training starts from, or the reason why there is none.
     #[doc(hidden)]
     pub fn trainable(&self) -> Result<&skew::Config> {
-        let reason = || format!("the {} coder has nothing to train; start from a skew preset", self.family());
+        let reason =
+            || format!("the {} coder has nothing to train; start from a skew preset or jbig2", self.family());
         self.config().trainable().ok_or_else(|| Error::Argument(reason()))
     }
 

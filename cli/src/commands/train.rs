@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use clap::{ValueEnum, value_parser};
-use skewbit_model::train::{Budget, Tables, train};
+use serde_json::{Value, json};
+use skewbit_model::train::{Budget, Tables, train, train_jbig2};
+use skewbit_model::{Coder, jbig2};
 
 use crate::arguments::{CoderArgs, ImageArgs, coder_name};
 use crate::output::Output;
@@ -27,7 +29,7 @@ pub struct Args {
     /// The configuration file to write, or - for standard output
     #[arg(short, long, value_name = "FILE.toml")]
     output: PathBuf,
-    /// Pixels in the template; each doubles the context memory [default: as many as the preset has]
+    /// Pixels in the template; each doubles the context memory. jbig2 has 16, 13 or 10 [default: as many as the preset has]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=16))]
     context_bits: Option<u32>,
     /// Rows above that the template may reach
@@ -72,33 +74,81 @@ fn budget(args: &Args) -> Result<Budget> {
     Ok(budget)
 }
 
+/// Refuses the options that the standard leaves no room for.
+fn check_jbig2(args: &Args) -> Result<()> {
+    let tables = [
+        ("--model", args.model.is_some()),
+        ("--tables", args.tables.is_some()),
+        ("--bank-name", args.bank_name.is_some()),
+    ];
+    for (option, given) in tables {
+        ensure!(!given, "{option} does not apply to jbig2, which has no tables to train");
+    }
+    ensure!(
+        args.context_bits.is_none_or(|bits| bits >= 10),
+        "--context-bits must be at least 10 for jbig2, whose templates have 16, 13 and 10 pixels"
+    );
+    ensure!(args.line_buffers > 0, "--line-buffers must be at least 1 for jbig2");
+    Ok(())
+}
+
+/// The report's first lines and fields, which tell what the coder has become.
+fn describe(coder: &Coder) -> Result<(String, Value)> {
+    if let Coder::Jbig2(config) = coder {
+        return Ok(describe_jbig2(config));
+    }
+    let config = coder.trainable()?;
+    let (taps, rows, skip_rows) = (config.template().taps(), config.line_buffers(), config.skip_rows());
+    let tables = coder.bank().map_or(0, |bank| bank.tables().len());
+    let text = format!(
+        "template  {taps:?}\nuses      {} context bits, {rows} line buffers, {skip_rows} skip rows, {tables} static tables",
+        taps.len(),
+    );
+    Ok((text, json!({ "template": taps, "line_buffers": rows, "tables": tables, "skip_rows": skip_rows })))
+}
+
+fn describe_jbig2(config: &jbig2::Config) -> (String, Value) {
+    let (number, pixels, taps) = (config.template(), config.adaptive_pixels(), config.taps());
+    let rows = taps.iter().map(|tap| tap.1.unsigned_abs()).max().unwrap_or(0);
+    let text = format!(
+        "template  {number}, with its adaptive pixels at {pixels:?}\nuses      {} context bits, {rows} line buffers",
+        taps.len(),
+    );
+    let fields = json!({
+        "template": taps, "line_buffers": rows, "tables": 0, "skip_rows": 0,
+        "jbig2_template": number, "adaptive_pixels": pixels,
+    });
+    (text, fields)
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let (start, budget) = (args.coder.coder()?, budget(args)?);
-    let base = start.trainable()?;
+    let start = args.coder.coder()?;
+    match &start {
+        Coder::Jbig2(_) => check_jbig2(args)?,
+        _ => _ = start.trainable()?,
+    }
+    let budget = budget(args)?;
     let mut output = Output::create(&args.output, &args.coder.inputs(&args.images))?;
     let images: Vec<_> =
         args.reading.planes(&args.images, u32::MAX)?.into_iter().map(|plane| plane.image).collect();
     let bar = terminal::progress("training", 100);
-    let trained = train(base, &images, &budget, &|share| bar.set_position((100.0 * share) as u64));
+    let progress = |share: f64| bar.set_position((100.0 * share) as u64);
+    let trained = match &start {
+        Coder::Jbig2(base) => train_jbig2(base, &images, &budget, &progress),
+        _ => train(start.trainable()?, &images, &budget, &progress),
+    };
     let trained = trained.map_err(|error| anyhow::anyhow!("{}: {error}", name(&args.images[0])))?;
     drop(bar);
     output.write_all(trained.coder.to_toml().as_bytes())?;
     output.commit()?;
 
-    let config = trained.coder.trainable()?;
+    let (shape, mut report) = describe(&trained.coder)?;
     let (before, after) = (trained.bytes_before, trained.bytes_after);
-    let (gain, tables) = (
-        100.0 * (1.0 - after as f64 / before as f64),
-        trained.coder.bank().map_or(0, |bank| bank.tables().len()),
-    );
+    let gain = 100.0 * (1.0 - after as f64 / before as f64);
     let text = format!(
-        "template  {:?}\nuses      {} context bits, {} line buffers, {} skip rows, {tables} static tables\n\
+        "{shape}\n\
          held out  {} pixels, the third quarter of each image\n\
          gain      {gain:.1}%: {} bytes with {}, {} trained (tables not counted)",
-        config.template().taps(),
-        config.template().taps().len(),
-        config.line_buffers(),
-        config.skip_rows(),
         grouped(trained.held_out_pixels),
         grouped(before),
         coder_name(&start),
@@ -108,10 +158,9 @@ pub fn run(args: &Args) -> Result<()> {
         terminal::say(format_args!("trained\n{text}"));
         return Ok(());
     }
-    let report = serde_json::json!({
-        "template": config.template().taps(), "line_buffers": config.line_buffers(), "tables": tables,
-        "skip_rows": config.skip_rows(),
-        "held_out_pixels": trained.held_out_pixels, "bytes_before": before, "bytes_after": after, "gain_percent": gain,
-    });
+    report["held_out_pixels"] = trained.held_out_pixels.into();
+    report["bytes_before"] = before.into();
+    report["bytes_after"] = after.into();
+    report["gain_percent"] = gain.into();
     terminal::report(args.json, &report, || text)
 }

@@ -92,6 +92,51 @@ fn a_trained_coder_beats_jbig_on_an_unseen_halftone_and_passes_in_verilator() {
 }
 
 #[test]
+fn trained_adaptive_pixels_shrink_an_unseen_halftone_and_stay_in_the_cores_reach() {
+    let desk = Desk::new();
+    desk.write("seen.pbm", halftone(0.0));
+    desk.write("unseen.pbm", halftone(2.0));
+    let report = desk.json("skewbit train seen.pbm -o mine.toml --preset jbig2 --json");
+    assert!(report["gain_percent"].as_f64() > Some(15.0) && report["jbig2_template"] == 0, "{report}");
+    let size = |coder| desk.run(&format!("skewbit compress unseen.pbm -o - {coder} --payload-only")).len();
+    assert!(100 * size("--config mine.toml") < 85 * size("--preset jbig2"));
+    desk.run("RAYON_NUM_THREADS=1 skewbit train seen.pbm -o - --preset jbig2 | cmp - mine.toml");
+
+    // These places suit the dither, but the core does not reach them.
+    desk.write("far.toml", "coder = \"jbig2\"\nadaptive_pixels = [[8, -8], [-16, 0], [0, -16], [0, -8]]\n");
+    for (options, template, rows) in [
+        ("--config far.toml", 0, 8),
+        ("--config mine.toml --line-buffers 3", 0, 3),
+        ("--preset jbig2 --context-bits 15", 1, 8),
+        ("--preset jbig2 --context-bits 12", 2, 8),
+        ("--preset jbig2 --line-buffers 1", 3, 1),
+    ] {
+        let report = desk.json(&format!("skewbit train seen.pbm -o other.toml --json {options}"));
+        let taps: Vec<(i8, i8)> = serde_json::from_value(report["template"].clone()).unwrap();
+        assert!(taps.iter().all(|&(dx, dy)| (-8..=7).contains(&dx) && -dy <= rows), "{options}: {report}");
+        assert_eq!(report["jbig2_template"], template, "{options}");
+    }
+}
+
+#[test]
+fn training_refuses_what_a_standard_coder_has_no_room_for() {
+    let desk = Desk::new();
+    for (option, value) in [
+        ("--model", "primed"),
+        ("--tables", "2"),
+        ("--bank-name", "a"),
+        ("--context-bits", "9"),
+        ("--line-buffers", "0"),
+    ] {
+        desk.refuses(
+            &format!("skewbit train page.pbm -o a.toml --preset jbig2 {option} {value}"),
+            &[option, "jbig2"],
+        );
+    }
+    desk.refuses("skewbit train page.pbm -o a.toml --preset g4", &["g4", "nothing to train"]);
+}
+
+#[test]
 fn a_bank_is_chosen_by_page_and_asked_for_by_name() {
     let desk = Desk::new();
     desk.write("dots.pbm", halftone(0.0));

@@ -1,5 +1,7 @@
-//! Fitting a skew coder to some images: its template, how it skips, and on request its tables.
+//! Fitting a coder to some images. For a skew coder that is its template, how it skips, and on request its
+//! tables. For JBIG2 it is the adaptive pixels.
 
+mod jbig2;
 mod search;
 mod tables;
 
@@ -8,7 +10,8 @@ use crate::container;
 use crate::error::check_range;
 use crate::skew::{Bank, Config, Model, Template, skip};
 use crate::{Bitmap, Coder, Error, Picture, Result};
-use search::Samples;
+pub use jbig2::train_jbig2;
+use search::{REACH, Samples};
 
 /// Skipping under more rows costs the cores speed, so it has to save this much.
 const DEEPER_SKIP_PERCENT: u64 = 3;
@@ -79,12 +82,8 @@ fn reshape(base: &Config, taps: &[(i8, i8)], skip_rows: u32) -> Result<Config> {
     config.with_guard_bits(base.guard_bits())?.with_skip_rows(skip_rows)
 }
 
-/// Trains a coder like `base` on all threads. The result depends on the arguments alone. `progress` is told
-/// now and then what share is done.
-pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn Fn(f64)) -> Result<Trained> {
-    let bits = budget.context_bits.unwrap_or(base.template().taps().len().min(16) as u32);
-    check_range("the context bits", bits, 0..=16)?;
-    check_range("the line buffers", budget.line_buffers, 0..=8)?;
+/// The pieces of each image to train on, and the third quarters, which are held out.
+fn hold_out(images: &[Bitmap]) -> Result<(Vec<Vec<Bitmap>>, Vec<Bitmap>)> {
     let (mut groups, mut held_out) = (Vec::new(), Vec::new());
     for image in images {
         let (height, rows) = (image.height(), |rows| image.crop(0..image.width(), rows));
@@ -98,6 +97,16 @@ pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn F
     if held_out.is_empty() {
         return Err(Error::Argument("training needs an image of at least 4 rows, to hold some out".into()));
     }
+    Ok((groups, held_out))
+}
+
+/// Trains a coder like `base` on all threads. The result depends on the arguments alone. `progress` is told
+/// now and then what share is done.
+pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn Fn(f64)) -> Result<Trained> {
+    let bits = budget.context_bits.unwrap_or(base.template().taps().len().min(16) as u32);
+    check_range("the context bits", bits, 0..=16)?;
+    check_range("the line buffers", budget.line_buffers, 0..=8)?;
+    let (groups, held_out) = hold_out(images)?;
 
     let skip_rows =
         if (bits as usize) < skip::CONTEXT_BITS { 0 } else { base.skip_rows().min(budget.line_buffers) };
@@ -111,7 +120,8 @@ pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn F
     for skip_rows in skips {
         let skipping = reshape(base, Template::jbig().taps(), skip_rows)?;
         let samples = Samples::gather(&pieces, &skipping, budget.line_buffers, learners);
-        shapes.push((samples.search(bits as usize, skip_rows > 0, &step), skip_rows));
+        let fixed: &[_] = if skip_rows > 0 { &[(-1, 0)] } else { &[] };
+        shapes.push((samples.search(bits as usize, fixed, REACH, &step), skip_rows));
     }
     // The search only estimates sizes, so the template that it started from competes in the real coder.
     let own = base.template();

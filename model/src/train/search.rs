@@ -8,7 +8,8 @@ use crate::skew::{Config, coded_pixels};
 
 /// More pixels than this are thinned out by rows, which bounds the time.
 const MOST_SAMPLES: usize = 5 << 20;
-const REACH: i8 = 8;
+/// Candidates lie up to this far to either side.
+pub const REACH: i8 = 8;
 
 /// Pixels that the template has to predict, each with all its candidate neighbours.
 pub struct Samples {
@@ -83,8 +84,8 @@ impl Samples {
         entropy_bits(&counts) + total.min(self.learners * 0.5 * (1.0 + 4.0 * total / self.learners).log2())
     }
 
-    /// The candidate that gives the fewest bits beside those `chosen`. Of equals, the nearest.
-    fn best_with(&self, chosen: &[usize]) -> Option<usize> {
+    /// The candidate up to column `right` that gives the fewest bits beside those `chosen`. Of equals, the nearest.
+    fn best_with(&self, chosen: &[usize], right: i8) -> Option<usize> {
         // Bit 0 of a key is the pixel, and the rest its context.
         let mut keys: Vec<u32> = self.black.iter().copied().map(u32::from).collect();
         for (tap, &candidate) in chosen.iter().enumerate() {
@@ -104,24 +105,25 @@ impl Samples {
         };
         (0..self.candidates.len())
             .into_par_iter()
-            .filter(|at| !chosen.contains(at))
+            .filter(|at| !chosen.contains(at) && self.candidates[*at].0 <= right)
             .map(score)
             .min()
             .map(|best| best.2)
     }
 
-    /// Up to `taps` pixels, the most useful first. `progress` is called twice for each.
-    pub fn search(&self, taps: usize, left_first: bool, progress: &dyn Fn()) -> Vec<(i8, i8)> {
+    /// Up to `taps` pixels: those `fixed`, and then the most useful first, none beyond column `right`.
+    /// `progress` is called twice for each that is searched for.
+    pub fn search(&self, taps: usize, fixed: &[(i8, i8)], right: i8, progress: &dyn Fn()) -> Vec<(i8, i8)> {
         let mut chosen: Vec<_> =
-            self.candidates.iter().position(|&tap| left_first && tap == (-1, 0)).into_iter().collect();
+            fixed.iter().filter_map(|tap| self.candidates.iter().position(|other| other == tap)).collect();
         let fixed = chosen.len();
         for _ in fixed..taps {
-            chosen.extend(self.best_with(&chosen));
+            chosen.extend(self.best_with(&chosen, right));
             progress();
         }
         for index in fixed..chosen.len() {
             let old = chosen.remove(index);
-            chosen.insert(index, self.best_with(&chosen).unwrap_or(old));
+            chosen.insert(index, self.best_with(&chosen, right).unwrap_or(old));
             progress();
         }
         chosen.into_iter().map(|candidate| self.candidates[candidate]).collect()
