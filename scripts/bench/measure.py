@@ -13,6 +13,7 @@ from typing import Any
 # Each preset's datasheet.
 FAMILIES = dict.fromkeys(["skew", "skew-small", "skew-max", "paper"], "skew")
 FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
+FAMILIES |= {"g4": "g4", "jbig2": "jbig2"}
 PRESETS = list(FAMILIES)
 FAX_WIDTH = 1728
 PAGE_PIXELS = FAX_WIDTH * 2376
@@ -54,6 +55,8 @@ def size(bench: Bench) -> Data:
     coders = {preset: f"skewbit compress in.pnm -o - --preset {preset}" for preset in PRESETS}
     coders |= {"raw": "cat in.pnm", "gzip -9": "gzip -9 < in.pnm", "JBIG": "pbmtojbg -q in.pnm"}
     bilevel = {
+        "`g4` as TIFF": "skewbit compress in.pnm -o t.tif --preset g4; cat t.tif",
+        "`jbig2` as `.jb2`": "skewbit compress in.pnm -o t.jb2 --preset jbig2; cat t.jb2",
         "G4": "pamtotiff -g4 -rowsperstrip 1000000 in.pnm > t.tif; cat t.tif",
         "DjVu": "cjb2 -lossless in.pnm t.djvu; cat t.djvu",
     }
@@ -86,15 +89,17 @@ def software(bench: Bench) -> Data:
     # Each line has its own output. To replace a file that another has just written is to wait for that write.
     names = itertools.count()
 
-    def ours(options: str, threads: str = "--threads 1", page: str = "all") -> tuple[str, str]:
+    def ours(options: str, threads: str = "--threads 1", page: str = "all", extension: str = "skb") -> tuple[str, str]:
         name = next(names)
         return (
-            f"skewbit compress {page}.pbm -o {name}.skb {options} {threads}",
-            f"skewbit decompress {name}.skb -o {name}.pbm {threads}",
+            f"skewbit compress {page}.pbm -o {name}.{extension} {options} {threads}",
+            f"skewbit decompress {name}.{extension} -o {name}.pbm {threads}",
         )
 
     lines = {preset: ours(f"--preset {preset}") for preset in PRESETS}
     lines["skew, 8 stripes on all cores"] = ours("--stripe-rows 2376", threads="")
+    for preset, extension in [("g4", "tif"), ("jbig2", "jb2")]:
+        lines[preset] = ours(f"--preset {preset}", extension=extension)
     lines["JBIG"] = "pbmtojbg -q all.pbm t.jbg", "jbgtopbm t.jbg t.pbm"
     lines["G4"] = "tiffcp -c g4 raw.tif g4.tif", "tiffcp -c none g4.tif t.tif"
     measured = milliseconds(bench, [line for pair in lines.values() for line in pair], 41)
@@ -106,8 +111,8 @@ def software(bench: Bench) -> Data:
         return milliseconds(bench, [line], 5)[0], int((bench.folder / "peak.txt").read_text()) / 1024
 
     scaling = {
-        f"{preset}, {pages} pages": [cost(line) for line in ours(f"--preset {preset}", threads="", page=page)]
-        for preset in ["skew", "transition"]
+        f"{preset}, {pages} pages": [cost(line) for line in ours(f"--preset {preset}", threads="", page=page, extension=extension)]
+        for preset, extension in [("skew", "skb"), ("transition", "skb"), ("jbig2", "pdf")]
         for pages, page in [(8, "all"), (80, "tall")]
     }
     return {"times": times, "scaling": scaling}
@@ -146,7 +151,7 @@ def ecp5(bench: Bench) -> Data:
 
 
 def devices(bench: Bench) -> Data:
-    pairs = [("skew-small", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
+    pairs = [("skew-small", "ice40-hx8k"), ("g4", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
     pairs += [(preset, "xilinx7") for preset in ["skew", "skew-small", "transition"]]
     return {
         f"{target} {name}": report

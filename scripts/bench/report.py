@@ -27,7 +27,7 @@ def size(results: Data) -> str:
 def software(results: Data) -> str:
     times, rows = results["software"]["times"], []
     for name, pair in times.items():
-        peer = "G4" if name.startswith("transition") else "JBIG"
+        peer = "G4" if name.startswith(("transition", "g4")) else "JBIG"
         gains = " and ".join(f"{theirs / ours:.2f}" for theirs, ours in zip(times[peer], pair, strict=True))
         rows.append([label(name), *(f"{ms:.1f}" for ms in pair), f"{gains} x {peer}" if name[0].islower() else ""])
     speed = table(["coder", "compress, ms", "decompress, ms", "speed"], 1, rows)
@@ -120,7 +120,7 @@ def plot(results: Data, path: Path) -> None:
             "s",
             {p: megapixels(results, f"{p} encoder") for p in PRESETS},
         ),
-        ("skewbit model, one thread", "#009e73", "o", {p: speeds[p] for p in ["skew", "skew-max", "transition"]}),
+        ("skewbit model, one thread", "#009e73", "o", {p: speeds[p] for p in ["skew", "transition", "g4", "jbig2"]}),
         ("other software, one thread", "#d55e00", "^", {peer: speeds[peer] for peer in ["JBIG", "G4", "DjVu"]}),
     ]
     for title, colour, marker, points in series:

@@ -56,7 +56,7 @@ impl Family for Config {
     }
 
     fn latency(&self, role: Role) -> usize {
-        if role == Role::Encoder { 24 } else { 18 }
+        if role == Role::Encoder { 24 } else { 15 }
     }
 
     fn build(&self, design: &Design, role: Role) -> Core {
@@ -78,9 +78,8 @@ impl Family for Config {
             // searched as the row above, and each row waits for the row before to pass through those stages.
             Role::Decoder => limit(1.5 + 2.0 / 32.0, 16.0, fixed, Some(16.0)),
         });
-        // A change costs at most the 7 bits of a far vertical mode. A row may also start with an empty run and end
-        // with one, and the end-of-block code has 24 bits.
-        bounds.bytes.push(limit(7.0 / 8.0, 3.0, 4.0, None));
+        // The model derives this: 14 bits for a row's first pixel, 19 for each three more, and 24 for the end.
+        bounds.bytes.push(limit(19.0 / 24.0, 1.0, 4.0, None));
         if role == Role::Encoder {
             // A row of 16 beats or fewer is not fetched until the row before is stored.
             (bounds.narrow_width, bounds.narrow_clocks) = (16 * bounds.beat, 3);

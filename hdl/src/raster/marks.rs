@@ -52,11 +52,11 @@ pub struct Marks {
 impl Marks {
     pub fn new(max_width: usize) -> Self {
         let digit = |bit: usize| {
-            (0..32).fold(U::default(), |mask, place| mask.replace_bit(place, place >> bit & 1 == 1))
+            (0..33).fold(U::default(), |mask, place| mask.replace_bit(place, place >> bit & 1 == 1))
         };
         Self {
             word_mask: Fixed::new(U::ones(address_bits(max_width.div_ceil(32)))),
-            digits: (0..5).map(digit).map(Fixed::new).collect(),
+            digits: (0..6).map(digit).map(Fixed::new).collect(),
             ..Self::default()
         }
     }
@@ -72,7 +72,13 @@ impl Logic for Marks {
         self.later.next = self.pending.q.val() & (self.pending.q.val() - 1);
         self.place.next = self.pending.q.val() & !(self.pending.q.val() - 1);
         self.found.next = self.pending.q.val().any();
-        self.finishing.next = !self.later.val().any();
+        // Two marks differ in some digit of their places. That is quicker to see than that `later` is empty.
+        self.finishing.next = true;
+        for bit in 0..6 {
+            self.finishing.next = self.finishing.val()
+                && !((self.pending.q.val() & self.digits[bit].val()).any()
+                    && (self.pending.q.val() & !self.digits[bit].val()).any());
+        }
         self.ends_row.next = self.finishing.val() && self.last_word.q.val();
         self.x.next = self.word.q.val().get_bits::<16>(0) << 5;
         for bit in 0..5 {

@@ -1,7 +1,7 @@
 //! The checks can fail: faults are planted in the emitted Verilog, and each must be caught.
 
 use skewbit_hdl::Role::{self, Decoder, Encoder};
-use skewbit_model::Preset::{self, Paper, SkewSmall, Transition};
+use skewbit_model::Preset::{self, G4, Jbig2, Paper, SkewSmall, Transition};
 use skewbit_model::patterns::Pattern;
 use skewbit_testbench::regress::{self, Case, Plan};
 use skewbit_testbench::{Bench, Simulator};
@@ -44,6 +44,16 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (Transition, Encoder, "stage_1_1", "state_term", "@ ^ 1", "rank"),
     (Transition, Encoder, "packer", "final_keep", "8'hff", "output"),
     (Transition, Decoder, "engine", "mask", "32'hffff0000", "output"),
+    (G4, Encoder, "modes", "ahead", "@ & 3'h3", "mode"),
+    (G4, Encoder, "tokens", "makes_up", "1'b0", "output"),
+    (G4, Encoder, "marks", "inside_reg", "32'hffffffff", "mode"),
+    (G4, Decoder, "above", "is_far", "1'b0", "mode"),
+    (G4, Decoder, "paint", "unpainted", "32'hffffffff", "output"),
+    (G4, Decoder, "engine", "left", "1'b0", "mode"),
+    (Jbig2, Encoder, "contexts", "next_x", "@ & ~1", "interval"),
+    (Jbig2, Encoder, "interval", "upper", "!lps", "interval"),
+    (Jbig2, Encoder, "forwarding", "far_index", "older_index", "interval"),
+    (Jbig2, Encoder, "code_writer", "held_high", "1'b0", "output"),
 ];
 
 #[test]
@@ -58,7 +68,9 @@ fn every_planted_fault_is_caught_in_its_stage() {
         .collect();
     let run = |preset, role, verilog: &str| {
         let bench = Bench::of_verilog(&cores(preset), role, Simulator::Icarus, verilog, true).unwrap();
-        bench.images(&images, stalled(0.8, 1)).unwrap().failure
+        // Clearing the JBIG2 core's contexts takes Icarus seconds for each image.
+        let count = if preset == Jbig2 { 2 } else { images.len() };
+        bench.images(&images[..count], stalled(0.8, 1)).unwrap().failure
     };
     let mut wrong = Vec::new();
     for same_core in FAULTS.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {

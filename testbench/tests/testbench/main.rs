@@ -2,6 +2,7 @@
 
 mod faults;
 mod figures;
+mod g4;
 mod kit;
 mod presets;
 mod proofs;
