@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
-use skewbit_hdl::Design;
+use skewbit_hdl::{Design, Role};
 use skewbit_image::stream::{self, Sink, WithResolution};
-use skewbit_image::{Cause, ReadOptions, Repair};
+use skewbit_image::{Cause, Format, ReadOptions, Repair};
 use skewbit_model::container::{Resolution, Unit};
 use skewbit_model::planes::Transform;
 use skewbit_model::{Bitmap, Coder, Picture, Preset};
@@ -124,6 +124,11 @@ impl CoderArgs {
         self.config.as_deref().map_or_else(|| Ok(self.preset.unwrap_or_default().coder()), read_config)
     }
 
+    /// The coder, if the user named one.
+    pub fn given(&self) -> Result<Option<Coder>> {
+        (self.preset.is_some() || self.config.is_some()).then(|| self.coder()).transpose()
+    }
+
     pub fn cores(&self, module_name: &str) -> Result<Cores> {
         let coder = self.coder()?;
         Design::new(coder.clone(), 1)
@@ -135,6 +140,19 @@ impl CoderArgs {
     pub fn inputs(&self, files: &[PathBuf]) -> Vec<PathBuf> {
         files.iter().chain(&self.config).cloned().collect()
     }
+}
+
+/// Tells the user of a command for both cores that there is only one.
+pub fn note_missing_decoder(cores: &Cores) {
+    if !cores.design().roles().contains(&Role::Decoder) {
+        say(format_args!("{} has an encoder core only; software decodes", cores.design().coder().family()));
+    }
+}
+
+/// A parser for formats, which are named by their extensions.
+pub fn formats<const N: usize>(names: [PossibleValue; N]) -> impl TypedValueParser<Value = Format> {
+    let format = |name| Format::from_path(format!("image.{name}")).ok_or("no such format");
+    PossibleValuesParser::new(names).try_map(format)
 }
 
 /// A coder's name in reports.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod compressed;
 mod failure;
 mod output;
 mod plot;

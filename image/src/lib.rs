@@ -1,5 +1,6 @@
-//! Scans in and out of skewbit. [`open`] reads the pages of a Netpbm, PNG, BMP, TIFF or `.skb` file, and
-//! [`save`] writes pages in the format of a name's extension. Every pixel is kept, or the call fails.
+//! Scans in and out of skewbit. [`open`] reads the pages of a Netpbm, PNG, BMP, TIFF or `.skb` file, or of a
+//! plain scan in PDF or JBIG2, and [`save`] writes pages in the format of a name's extension. Every pixel is
+//! kept, or the call fails.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -23,6 +24,7 @@
 mod error;
 
 mod ccitt;
+mod jbig2_segments;
 mod open;
 mod read;
 mod save;

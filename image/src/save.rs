@@ -10,11 +10,12 @@ use skewbit_model::{Coder, Picture, Preset};
 use crate::stream::{self, ImageWriter, Pending, Sink};
 use crate::{Format, Result};
 
-/// How pages are coded in a `.skb` file. The other formats refuse any but the default options.
+/// How pages are coded in a `.skb`, TIFF, PDF or JBIG2 file. The other formats refuse any but the default options.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct WriteOptions {
-    /// The coder. `None` means the default [`Preset`].
+    /// The coder. TIFF takes `g4`, JBIG2 takes `jbig2`, and PDF takes either. `None` means `g4` for TIFF,
+    /// `jbig2` for PDF and JBIG2, and the default [`Preset`] for `.skb`.
     pub coder: Option<Coder>,
     /// Cuts each page into independent stripes of this many rows, which cores or threads can share.
     pub stripe_rows: Option<NonZeroU32>,
@@ -37,7 +38,9 @@ impl WriteOptions {
         let path = path.as_ref();
         let save = || {
             let Some(format) = Format::from_path(path) else {
-                bail!("the name must end in .skb, .pbm, .pgm, .pnm, .png, .tif, .tiff, .raw or .bin")
+                bail!(
+                    "the name must end in .skb, .pbm, .pgm, .pnm, .png, .tif, .tiff, .pdf, .jb2, .raw or .bin"
+                )
             };
             let (file, pending) = stream::create(path)?;
             self.write(BufWriter::new(file), format, pages)?;
@@ -55,8 +58,7 @@ impl WriteOptions {
             options.stripe_rows = self.stripe_rows;
             send(pages, Writer::new(sink, &coder, options)?)?.finish()?
         } else {
-            ensure!(self.coder.is_none() && self.stripe_rows.is_none(), "only .skb takes a coder or stripes");
-            send(pages, ImageWriter::new(sink, format))?.finish()?
+            send(pages, ImageWriter::new(sink, format, self)?)?.finish()?
         };
         Ok(sink.flush()?)
     }

@@ -1,12 +1,22 @@
 //! Pages that pass row by row, so that the command needs little memory. None of this is a promise.
 
-use skewbit_model::Picture;
 use skewbit_model::container::{Event, Page, Reader, Resolution};
+use skewbit_model::{Coder, Picture};
 
 use crate::Result;
-pub use crate::read::{read, read_pipe};
-pub use crate::write::ImageWriter;
+pub use crate::read::{START_BYTES, read, read_pipe, standard_format};
 pub use crate::write::pending::{Pending, create};
+pub use crate::write::{ImageWriter, PayloadWriter};
+
+/// How a page is stored in a TIFF, PDF or JBIG2 file.
+pub struct Storage {
+    /// The compression's name, and the coder if it is one of ours.
+    pub name: &'static str,
+    pub coder: Option<Coder>,
+    /// Its strips, tiles or regions, and their bytes in all.
+    pub stripes: u32,
+    pub payload_bytes: u64,
+}
 
 /// Takes pages. Each is followed by all its rows.
 pub trait Sink {
@@ -14,6 +24,8 @@ pub trait Sink {
     fn expect_resolution(&mut self) -> Result<()> {
         Ok(())
     }
+    /// Comes before each page of a TIFF, PDF or JBIG2 file.
+    fn storage(&mut self, _storage: Storage) {}
     fn page(&mut self, page: Page) -> Result<()>;
     fn row(&mut self, row: &[u8]) -> Result<()>;
 }
@@ -71,7 +83,7 @@ pub fn decode(reader: Reader<impl std::io::Read>, sink: &mut dyn Sink) -> Result
 }
 
 /// Appends to a buffer that holds a page, with an error and not an abort if memory runs out.
-pub(crate) fn grow<T: Copy>(buffer: &mut Vec<T>, more: &[T]) -> Result<()> {
+pub(crate) fn grow<T: Clone>(buffer: &mut Vec<T>, more: &[T]) -> Result<()> {
     ensure!(buffer.try_reserve(more.len()).is_ok(), "there is not enough memory for this page");
     buffer.extend_from_slice(more);
     Ok(())

@@ -67,7 +67,9 @@ fn every_preset_keeps_grey_and_a_later_pages_resolution() {
 #[test]
 fn each_extension_gives_its_format() {
     let (folder, page) = (tempfile::tempdir().unwrap(), strokes());
-    let starts: [(_, &[u8]); 7] = [
+    let starts: [(_, &[u8]); 9] = [
+        ("pdf", b"%PDF"),
+        ("jb2", b"\x97JB2"),
         ("skb", b"\x89SKB"),
         ("pbm", b"P4"),
         ("pgm", b"P5"),
@@ -91,7 +93,9 @@ fn a_failed_save_names_the_file_and_leaves_the_earlier_one() {
     let cases = [
         ("a.pbm", &plain, vec![strokes(), grey()], "PBM cannot hold"),
         ("a.png", &plain, vec![strokes(), strokes()], "several pages"),
-        ("a.png", &coded, vec![strokes()], "only .skb takes a coder"),
+        ("a.png", &coded, vec![strokes()], "only .skb, TIFF, PDF and JBIG2 files take a coder"),
+        ("a.tif", &coded, vec![strokes()], "TIFF takes the coder g4, not skew"),
+        ("a.pdf", &plain, vec![strokes(), grey()], "grey page"),
         ("a.tif", &plain, vec![], "no page"),
         ("a.jpg", &plain, vec![strokes()], "must end in .skb"),
     ];
@@ -111,7 +115,7 @@ fn a_failed_save_names_the_file_and_leaves_the_earlier_one() {
 
 #[test]
 fn a_full_sink_is_an_io_error_in_every_format() {
-    for format in [Format::Skb, Format::Pbm, Format::Png, Format::Tiff] {
+    for format in [Format::Skb, Format::Pbm, Format::Png, Format::Tiff, Format::Pdf, Format::Jbig2] {
         let mut room = [0; 20];
         let error = WriteOptions::default().write(&mut room[..], format, &[strokes()]).unwrap_err();
         assert!(matches!(error.cause(), Cause::Io(own) if own.kind() == ErrorKind::WriteZero), "{error:?}");

@@ -40,6 +40,8 @@ pub struct Outcome {
     /// A hash of every transfer and every change of a handshake or of `error`, each with its clock. Two
     /// runs of one stimulus in one program have the same if they agree at the ports on every clock.
     pub fingerprint: u64,
+    /// The bytes that the core sent on its output stream, up to the failure if there is one.
+    pub output: Vec<u8>,
     pub(crate) coverage: Coverage,
     pub(crate) timing: Timing,
 }
@@ -132,6 +134,7 @@ impl Bench {
             .transpose()?;
         let mut monitor =
             Monitor::new(design, self.role(), Source::Script(packets.iter()), self.inside.as_ref());
+        monitor.sent = Some(Vec::new());
         let mut samples = self.backend.start(packets, run.stalls)?;
         let pixel_beats = |packet: &Packet| {
             u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height)
@@ -188,6 +191,7 @@ impl Bench {
             longest_wait: monitor.tally.longest_wait,
             failure: failure.map(|failure| *failure),
             fingerprint: hasher.finish(),
+            output: monitor.sent.unwrap_or_default(),
             coverage: monitor.tally.coverage,
             timing: timing.unwrap_or_default(),
         })

@@ -9,7 +9,7 @@ use skewbit_synth::Cores;
 use skewbit_testbench::worst::{self, Found, Search};
 use skewbit_testbench::{Bench, Simulator};
 
-use crate::arguments::{CoderArgs, choice};
+use crate::arguments::{CoderArgs, choice, note_missing_decoder};
 use crate::output::own_scratch_folder;
 use crate::terminal::{self, grouped};
 
@@ -158,6 +158,7 @@ pub fn run(args: &Args) -> Result<()> {
     let rows = cores.design().roles().par_iter().map(row).collect::<Result<Vec<_>>>()?;
     let own_table = "\n\nThese hold with each image's own table. The datasheet has the bounds for any table.";
     let note = if cores.design().coder().is_static() && rows[0].clocks.len() > 1 { own_table } else { "" };
+    note_missing_decoder(&cores);
     let printed = terminal::report(args.json, &rows, || text(args, &rows) + note);
     let broken: Vec<_> =
         rows.iter().flat_map(|row| &row.found).flat_map(|found| found.broken.clone()).collect();

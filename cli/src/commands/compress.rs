@@ -5,21 +5,32 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use skewbit_image::{Cause, stream::Sink};
+use clap::builder::PossibleValue;
+use skewbit_image::stream::{ImageWriter, Sink};
+use skewbit_image::{Cause, Format, WriteOptions};
 use skewbit_model::container::{Options, Page, Writer};
-use skewbit_model::{Bitmap, Coder, Encoder};
+use skewbit_model::{Bitmap, Coder, Encoder, Preset};
 
-use crate::arguments::{CoderArgs, Dpi, ImageArgs};
+use crate::arguments::{CoderArgs, Dpi, ImageArgs, formats};
 use crate::output::Output;
 use crate::terminal::{name, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A Netpbm, PNG, BMP or TIFF file, or - for standard input
+    /// A Netpbm, PNG, BMP, TIFF, PDF or JBIG2 file, or - for standard input
     image: PathBuf,
-    /// The file to write, or - for standard output
-    #[arg(short, long, value_name = "FILE.skb")]
+    /// The file to write, or - for standard output. A .tif is coded with g4, and a .pdf or .jb2 with jbig2,
+    /// unless a coder is given. Any other name gets a .skb file
+    #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// The format, whatever the extension
+    #[arg(long, conflicts_with = "payload_only", value_parser = formats([
+        PossibleValue::new("skb").help("Any coder"),
+        PossibleValue::new("tiff").alias("tif").help("g4"),
+        PossibleValue::new("pdf").help("jbig2 or g4"),
+        PossibleValue::new("jb2").alias("jbig2").help("jbig2"),
+    ]))]
+    format: Option<Format>,
     /// Writes only the packet that the encoder core sends, with no header or checksum
     #[arg(long)]
     payload_only: bool,
@@ -32,7 +43,7 @@ pub struct Args {
     /// Stores only the name and checksum of the coder's model bank; `decompress` then needs --config
     #[arg(long, requires = "config", conflicts_with = "payload_only")]
     omit_bank: bool,
-    /// Pixels an inch, across and down, such as 300 or 204x98; or none [default: the image's own]
+    /// Pixels an inch, across and down, such as 300 or 204x98; or none [default: the image's own, or else 300 in a PDF]
     #[arg(long, value_name = "X[xY]", conflicts_with = "payload_only")]
     dpi: Option<Dpi>,
     #[command(flatten)]
@@ -99,8 +110,19 @@ fn write_payload(
     Ok(table_file)
 }
 
+/// Writes a TIFF, PDF or JBIG2 file.
+fn write_standard(args: &Args, format: Format, coder: Option<Coder>, output: Output) -> Result<()> {
+    let mut options = WriteOptions::default();
+    (options.coder, options.stripe_rows) = (coder, args.stripe_rows);
+    let blamed = || if args.format.is_some() { "--format".into() } else { name(&args.output) };
+    let mut writer = ImageWriter::new(output, format, &options).with_context(blamed)?;
+    args.reading.read_at(&args.image, args.dpi, &mut writer)?;
+    writer.finish().with_context(|| name(&args.image))?.commit()
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let (coder, inputs) = (args.coder.coder()?, args.coder.inputs(std::slice::from_ref(&args.image)));
+    let (given, inputs) = (args.coder.given()?, args.coder.inputs(std::slice::from_ref(&args.image)));
+    let coder = given.clone().unwrap_or_else(|| Preset::default().coder());
     ensure!(!args.omit_bank || coder.bank().is_some(), "--omit-bank: this coder has no model bank");
     let mut output = Output::create(&args.output, &inputs)?;
     if args.payload_only {
@@ -108,9 +130,24 @@ pub fn run(args: &Args) -> Result<()> {
         output.commit()?;
         return table_file.map_or(Ok(()), Output::commit);
     }
+    let standard =
+        args.format.or(Format::from_path(&args.output)).filter(|own| own.standard_coder().is_some());
+    // Scripts older than the standard formats may give such a name to a `.skb` file.
+    let is_misnamed =
+        args.format.is_none() && given.as_ref().is_some_and(|own| Format::standard_for(own).is_none());
+    if let Some(format) = standard.filter(|_| !is_misnamed) {
+        return write_standard(args, format, given, output);
+    }
     let mut options = Options::default();
     (options.stripe_rows, options.omit_bank) = (args.stripe_rows, args.omit_bank);
     let mut writer = Writer::new(output, &coder, options)?;
     args.reading.read_at(&args.image, args.dpi, &mut writer)?;
-    writer.finish().with_context(|| name(&args.image))?.commit()
+    writer.finish().with_context(|| name(&args.image))?.commit()?;
+    if standard.is_some() {
+        say(format_args!(
+            "warning: {} is a .skb file, which only skewbit reads; TIFF, PDF and JBIG2 need the coder g4 or jbig2",
+            name(&args.output)
+        ));
+    }
+    Ok(())
 }

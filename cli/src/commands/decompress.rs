@@ -3,30 +3,39 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use skewbit_image::Format;
+use clap::builder::PossibleValue;
 use skewbit_image::stream::{self, ImageWriter, Sink, WithResolution};
+use skewbit_image::{Format, WriteOptions};
 use skewbit_model::container::{Page, Reader};
 use skewbit_model::planes::Depth;
 use skewbit_model::skew::Table;
-use skewbit_model::{Coder, Decoder, check_size};
+use skewbit_model::{Coder, Decoder, Preset, check_size};
 
-use crate::arguments::{CoderArgs, Dpi, open, read_config, read_small};
+use crate::arguments::{CoderArgs, Dpi, formats, open, read_config, read_small};
+use crate::compressed::Compressed;
 use crate::output::Output;
 use crate::terminal::{name, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A compressed file, or - for standard input
-    #[arg(value_name = "FILE.skb")]
+    /// A .skb, TIFF, PDF or JBIG2 file, or - for standard input
     file: PathBuf,
     /// The image to write, in the format of its extension, or - for PBM or PGM on standard output
     #[arg(short, long, value_name = "IMAGE")]
     output: PathBuf,
     /// The format, whatever the extension
-    #[arg(long, value_parser = formats())]
+    #[arg(long, value_parser = formats([
+        PossibleValue::new("pbm").help("Black and white only"),
+        PossibleValue::new("pgm"),
+        PossibleValue::new("pnm").help("PBM or PGM, whichever the page came from"),
+        PossibleValue::new("png").help("One page only"),
+        PossibleValue::new("tiff").alias("tif"),
+        PossibleValue::new("pdf").help("Black and white only, in JBIG2 or with --preset g4 in Group 4"),
+        PossibleValue::new("jb2").alias("jbig2").help("Black and white only"),
+        PossibleValue::new("raw").alias("bin").help("The raster of a PBM or PGM file, with no header"),
+    ]))]
     format: Option<Format>,
-    /// Pixels an inch for a PNG or TIFF, such as 300 or 204x98; or none [default: the file's own]
+    /// Pixels an inch for a PNG, TIFF, PDF or JBIG2 file, such as 300 or 204x98; or none [default: the file's own]
     #[arg(long, value_name = "X[xY]")]
     dpi: Option<Dpi>,
     /// Reads a bare packet from an encoder core. It needs the size, and the options that made the core
@@ -45,24 +54,11 @@ pub struct Args {
     coder: CoderArgs,
 }
 
-/// A format is named by its extension.
-fn formats() -> impl TypedValueParser<Value = Format> {
-    let names = PossibleValuesParser::new([
-        PossibleValue::new("pbm").help("Black and white only"),
-        PossibleValue::new("pgm"),
-        PossibleValue::new("pnm").help("PBM or PGM, whichever the page came from"),
-        PossibleValue::new("png").help("One page only"),
-        PossibleValue::new("tiff").alias("tif"),
-        PossibleValue::new("raw").alias("bin").help("The raster of a PBM or PGM file, with no header"),
-    ]);
-    names.try_map(|name| Format::from_path(format!("image.{name}")).ok_or("no such format"))
-}
-
 /// The format that was asked for, or else the name's. A pipe or a device takes Netpbm.
 fn format(Args { format, output, .. }: &Args) -> Result<Format> {
     let is_stream = *output == *"-" || output.metadata().is_ok_and(|file| !file.is_file());
     let named = Format::from_path(output).filter(|&format| format != Format::Skb);
-    let advice = "the name must end in .pbm, .pgm, .pnm, .png, .tif, .tiff, .raw or .bin, or give --format";
+    let advice = "the name must end in .pbm, .pgm, .pnm, .png, .tif, .tiff, .pdf, .jb2, .raw or .bin, or give --format";
     format.or(named).or(is_stream.then_some(Format::Pnm)).context(advice).with_context(|| name(output))
 }
 
@@ -95,7 +91,10 @@ fn payload(args: &Args, coder: &Coder, table: Option<&Table>, sink: &mut dyn Sin
 }
 
 fn container(args: &Args, sink: &mut dyn Sink) -> Result<()> {
-    let mut reader = Reader::new(open(&args.file)?)?;
+    let mut reader = match Compressed::open(&args.file)? {
+        Compressed::Skb(source) => Reader::new(source)?,
+        Compressed::Standard(file) => return file.decode(sink),
+    };
     if let Some(wanted) = reader.missing_bank() {
         let Some(path) = &args.coder.config else {
             bail!("it needs the model bank {wanted:?}; give --config with the file that holds it")
@@ -113,22 +112,26 @@ pub fn run(args: &Args) -> Result<()> {
     let inputs: Vec<_> = [&args.file].into_iter().chain(&args.table).cloned().collect();
     let output = Output::create(&args.output, &args.coder.inputs(&inputs))?;
     let format = format(args)?;
-    let mut writer = ImageWriter::new(output, format);
+    // The coder's options describe the input, but also choose the output's coder where they can.
+    let is_needed = args.payload_only || matches!(format, Format::Pdf | Format::Jbig2);
+    let (coder, mut options) = (if is_needed { args.coder.given()? } else { None }, WriteOptions::default());
+    options.coder = coder.clone().filter(|coder| format.holds(coder));
+    let mut writer = ImageWriter::new(output, format, &options)?;
     let sink: &mut dyn Sink = match args.dpi {
         Some(Dpi(resolution)) => &mut WithResolution(resolution, &mut writer),
         None => &mut writer,
     };
     let decoded = if args.payload_only {
-        let coder = args.coder.coder()?;
+        let coder = coder.unwrap_or_else(|| Preset::default().coder());
         payload(args, &coder, table(args, &coder)?.as_ref(), sink)
     } else {
         container(args, sink)
     };
     if decoded.is_ok()
         && matches!(args.dpi, Some(Dpi(Some(_))))
-        && !matches!(format, Format::Png | Format::Tiff)
+        && !matches!(format, Format::Png | Format::Tiff | Format::Pdf | Format::Jbig2)
     {
-        say("warning: --dpi has no effect, since only PNG and TIFF hold a resolution");
+        say("warning: --dpi has no effect, since only PNG, TIFF, PDF and JBIG2 hold a resolution");
     }
     decoded.and_then(|()| Ok(writer.finish()?)).with_context(|| name(&args.file))?.commit()
 }

@@ -1,27 +1,32 @@
 //! `skewbit flow`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use serde::Serialize;
 use skewbit_hdl::Role;
+use skewbit_image::stream::PayloadWriter;
 use skewbit_image::{Format, WriteOptions};
-use skewbit_model::Bitmap;
+use skewbit_model::{Bitmap, Coder, Picture};
 use skewbit_testbench::Run;
 
 use super::generate::NameArg;
 use super::sim::{Row, Simulation, SimulationArgs, verdict};
-use crate::arguments::{CoderArgs, ImageArgs, coder_name, planes_of};
+use crate::arguments::{CoderArgs, Dpi, ImageArgs, coder_name, planes_of};
 use crate::output::Folder;
-use crate::terminal::{self, grouped, name, quoted};
+use crate::terminal::{self, grouped, name, quoted, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A Netpbm, PNG, BMP or TIFF file, or - for standard input
+    /// A Netpbm, PNG, BMP, TIFF, PDF or JBIG2 file, or - for standard input
     image: PathBuf,
     /// The folder for the Verilog, the vectors, the waveforms and the compressed image
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Pixels an inch for the compressed files, such as 300 or 204x98; or none [default: the image's own]
+    #[arg(long, value_name = "X[xY]")]
+    dpi: Option<Dpi>,
     #[command(flatten)]
     name: NameArg,
     #[command(flatten)]
@@ -46,6 +51,8 @@ struct Summary<'a> {
     encoder_pixels_per_clock: f64,
     /// `None` if the coder has no decoder core.
     decoder_pixels_per_clock: Option<f64>,
+    /// The TIFF or PDF that holds the encoder core's bytes, if one was written.
+    document: Option<String>,
     passed: bool,
     runs: &'a [Row],
 }
@@ -66,8 +73,37 @@ fn excerpt(image: &Bitmap) -> Result<Bitmap> {
     Ok(image.crop(x..x + width, y..y + height)?)
 }
 
+/// Puts the bytes that the encoder core sent into a standard file, if the coder has one. Returns its name.
+fn write_document(
+    coder: &Coder,
+    pictures: &[Picture],
+    rows: &[Row],
+    folder: &mut Folder,
+) -> Result<Option<&'static str>> {
+    let sent: Vec<_> = rows.iter().filter(|row| row.core == Role::Encoder.to_string()).collect();
+    let Some(format) = Format::standard_for(coder).filter(|_| sent.iter().all(|row| row.passed)) else {
+        return Ok(None);
+    };
+    let file = if format == Format::Tiff { "image.tif" } else { "image.pdf" };
+    if pictures.iter().any(|picture| picture.planes().len() > 1) {
+        say(format_args!(
+            "warning: there is no {file}, which cannot hold a grey page's bit planes; see --threshold"
+        ));
+        return Ok(None);
+    }
+    let mut writer = PayloadWriter::new(folder.file(file)?, format, coder, None)?;
+    for (picture, row) in pictures.iter().zip(sent) {
+        writer.start_page(picture.page())?;
+        writer.write_payload(&row.output)?;
+        writer.end_payload()?;
+    }
+    writer.finish()?.flush()?;
+    Ok(Some(file))
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let (cores, pictures) = (args.coder.cores(&args.name.name)?, args.reading.pictures(&args.image)?);
+    let (cores, pictures) =
+        (args.coder.cores(&args.name.name)?, args.reading.pictures_at(&args.image, args.dpi)?);
     let planes = planes_of(&args.image, &pictures, args.coder.max_width)?;
     let mut folder = Folder::create(&args.out, &args.coder.inputs(std::slice::from_ref(&args.image)))?;
     let mut file = Vec::new();
@@ -76,6 +112,8 @@ pub fn run(args: &Args) -> Result<()> {
 
     let simulation = Simulation::new(&cores, &args.simulation)?;
     let rows = simulation.run(&planes, None)?;
+    let document = write_document(cores.design().coder(), &pictures, &rows, &mut folder)
+        .with_context(|| name(&args.image))?;
     let (patch, mut patch_failure) = (excerpt(&planes[0].image)?, None);
     for (role, bench) in cores.design().roles().iter().zip(&simulation.benches) {
         let (mut wave, mut run) = (folder.file(&format!("{role}.vcd"))?, Run::default());
@@ -112,6 +150,7 @@ pub fn run(args: &Args) -> Result<()> {
         ratio: raw_bytes as f64 / file.len() as f64,
         encoder_pixels_per_clock: rate(Role::Encoder).unwrap_or_default(),
         decoder_pixels_per_clock: rate(Role::Decoder),
+        document: document.map(|file| args.out.join(file).to_string_lossy().into()),
         passed: passed && patch_failure.is_none(),
         runs: &rows,
     };
@@ -151,7 +190,15 @@ fn text(args: &Args, summary: &Summary) -> String {
             also("decoder.vcd".into())
         ),
         format!("vectors   {}; `make -C {}` runs them", name(&out.join("vectors")), quoted(&name(out))),
-        format!("verdict   {verdict}"),
     ]
+    .into_iter()
+    .chain(
+        summary
+            .document
+            .iter()
+            .map(|file| format!("document  {}, of the encoder core's own bytes", name(file.as_ref()))),
+    )
+    .chain([format!("verdict   {verdict}")])
+    .collect::<Vec<_>>()
     .join("\n")
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use skewbit_synth::Cores;
 use skewbit_testbench::vectors::write_cores;
 
-use crate::arguments::CoderArgs;
+use crate::arguments::{CoderArgs, note_missing_decoder};
 use crate::output::Folder;
 use crate::terminal::{self, name};
 
@@ -36,6 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut folder = Folder::create(&args.out, &args.coder.inputs(&[]))?;
     write_cores(&cores, &mut |file| Ok(Box::new(folder.file(file)?)))?;
     folder.commit()?;
+    note_missing_decoder(&cores);
     let files = cores
         .design()
         .roles()

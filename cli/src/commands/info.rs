@@ -5,16 +5,19 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
-use skewbit_model::container::{PageSummary, Reader, Resolution, Unit};
+use skewbit_image::Format;
+use skewbit_image::stream::{Sink, Storage};
+use skewbit_model::Coder;
+use skewbit_model::container::{Page, Reader, Resolution, Unit};
 use skewbit_model::planes::Depth;
 
-use crate::arguments::{coder_name, open};
+use crate::arguments::coder_name;
+use crate::compressed::{Compressed, Standard};
 use crate::terminal::{self, grouped, name};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A compressed file, or - for standard input
-    #[arg(value_name = "FILE.skb")]
+    /// A .skb, TIFF, PDF or JBIG2 file, or - for standard input
     file: PathBuf,
     /// Reports as JSON
     #[arg(long)]
@@ -52,6 +55,7 @@ impl ResolutionInfo {
 
 #[derive(Serialize)]
 struct PageInfo {
+    coder: &'static str,
     width: u32,
     height: u32,
     maxval: u16,
@@ -65,6 +69,8 @@ struct PageInfo {
 
 #[derive(Serialize)]
 struct Info {
+    format: &'static str,
+    /// The version of a `.skb` file, and 0 for any other.
     format_version: u8,
     coder: &'static str,
     configuration: String,
@@ -84,9 +90,16 @@ impl<R: Read> Read for Counting<R> {
     }
 }
 
-fn describe(summary: PageSummary) -> PageInfo {
-    let (page, depth) = (summary.page, summary.page.depth());
+fn describe(
+    page: Page,
+    coder: &'static str,
+    stripes: u32,
+    payload_bytes: u64,
+    bank_tables: Vec<u8>,
+) -> PageInfo {
+    let depth = page.depth();
     PageInfo {
+        coder,
         width: page.width(),
         height: page.height(),
         maxval: depth.maxval(),
@@ -96,40 +109,109 @@ fn describe(summary: PageSummary) -> PageInfo {
         } else {
             None
         },
-        stripes: summary.stripes,
-        payload_bytes: summary.payload_bytes,
-        bank_tables: summary.bank_tables,
+        stripes,
+        payload_bytes,
+        bank_tables,
         resolution: page.resolution().map(ResolutionInfo::new),
     }
 }
 
-fn inspect(args: &Args) -> Result<Info> {
-    let mut source = Counting(open(&args.file)?, 0);
+fn raw_bytes(pages: &[PageInfo]) -> u64 {
+    pages
+        .iter()
+        .map(|page| (page.planes * skewbit_model::stride(page.width)) as u64 * u64::from(page.height))
+        .sum()
+}
+
+fn inspect_skb(source: impl Read) -> Result<Info> {
+    let mut source = Counting(source, 0);
     let reader = Reader::new(&mut source)?;
     let (coder, missing) = (reader.coder().clone(), reader.missing_bank().map(String::from));
-    let format_version = reader.version();
-    let summaries = reader.summarise()?;
-    let raw_bytes = summaries
-        .iter()
-        .map(|summary| summary.page.row_bytes() as u64 * u64::from(summary.page.height()))
-        .sum();
+    let (format_version, name) =
+        (reader.version(), if missing.is_some() { "custom" } else { coder_name(&coder) });
+    let summaries = reader.summarise()?.into_iter();
+    let pages: Vec<_> = summaries
+        .map(|own| describe(own.page, name, own.stripes, own.payload_bytes, own.bank_tables))
+        .collect();
     Ok(Info {
+        format: "skb",
         format_version,
-        coder: if missing.is_some() { "custom" } else { coder_name(&coder) },
+        coder: name,
         configuration: coder.to_toml(),
         bank: missing.or(coder.bank().map(|bank| bank.name().into())),
         bank_included: coder.bank().is_some(),
         bytes: source.1,
-        raw_bytes,
-        ratio: raw_bytes as f64 / source.1 as f64,
-        pages: summaries.into_iter().map(describe).collect(),
+        raw_bytes: raw_bytes(&pages),
+        ratio: raw_bytes(&pages) as f64 / source.1 as f64,
+        pages,
     })
+}
+
+/// Notes a standard file's pages, and drops their rows.
+#[derive(Default)]
+struct Listing {
+    stored: Vec<Storage>,
+    pages: Vec<Page>,
+}
+
+impl Sink for Listing {
+    fn storage(&mut self, storage: Storage) {
+        self.stored.push(storage);
+    }
+
+    fn page(&mut self, page: Page) -> skewbit_image::Result<()> {
+        self.pages.push(page);
+        Ok(())
+    }
+
+    fn row(&mut self, _row: &[u8]) -> skewbit_image::Result<()> {
+        Ok(())
+    }
+}
+
+/// These formats have no checksums, so the check is that every page decodes.
+fn inspect_standard(file: Standard) -> Result<Info> {
+    let (bytes, mut listing) = (file.file.metadata()?.len(), Listing::default());
+    let format = match file.format {
+        Format::Tiff => "tiff",
+        Format::Pdf => "pdf",
+        _ => "jb2",
+    };
+    file.decode(&mut listing)?;
+    let Listing { stored, pages } = listing;
+    let name = |own: &Storage| own.coder.as_ref().map_or(own.name, coder_name);
+    let page =
+        |(page, own): (Page, &Storage)| describe(page, name(own), own.stripes, own.payload_bytes, Vec::new());
+    let pages: Vec<_> = pages.into_iter().zip(&stored).map(page).collect();
+    let shared = stored
+        .first()
+        .filter(|first| stored.iter().all(|own| (own.name, &own.coder) == (first.name, &first.coder)));
+    Ok(Info {
+        format,
+        format_version: 0,
+        coder: shared.map_or("mixed", name),
+        configuration: shared.and_then(|own| own.coder.as_ref()).map(Coder::to_toml).unwrap_or_default(),
+        bank: None,
+        bank_included: false,
+        bytes,
+        raw_bytes: raw_bytes(&pages),
+        ratio: raw_bytes(&pages) as f64 / bytes as f64,
+        pages,
+    })
+}
+
+fn inspect(args: &Args) -> Result<Info> {
+    match Compressed::open(&args.file)? {
+        Compressed::Skb(source) => inspect_skb(source),
+        Compressed::Standard(file) => inspect_standard(file),
+    }
 }
 
 fn text(info: &Info) -> String {
     let settings =
         info.configuration.lines().take_while(|line| !line.is_empty() && !line.starts_with("start"));
-    let mut text = format!("format   {}\ncoder    {}\n", info.format_version, info.coder);
+    let format = if info.format == "skb" { info.format_version.to_string() } else { info.format.into() };
+    let mut text = format!("format   {format}\ncoder    {}\n", info.coder);
     text.extend(settings.map(|line| format!("         {line}\n")));
     if let Some(bank) = &info.bank {
         text +=

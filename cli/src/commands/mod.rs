@@ -22,8 +22,9 @@ pub enum Command {
     /// The main job: code an image, simulate both cores on it, compare, and write Verilog and vectors
     #[command(after_help = "Example:\n  skewbit flow page.pbm --out out/")]
     Flow(flow::Args),
-    /// Compress an image with the model
-    #[command(after_help = "Example:\n  skewbit compress scan.tif -o scan.skb --preset skew-max")]
+    /// Compress an image with the model, into a .skb, TIFF, PDF or JBIG2 file
+    #[command(after_help = "Examples:\n  skewbit compress scan.tif -o scan.skb --preset skew-max\n  \
+        skewbit compress scan.pbm -o scan.pdf --dpi 200")]
     Compress(compress::Args),
     /// Decompress a file, or a bare payload from an encoder core
     #[command(after_help = "Examples:\n  skewbit decompress scan.skb -o scan.png\n  \

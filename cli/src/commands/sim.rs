@@ -10,7 +10,7 @@ use serde::Serialize;
 use skewbit_synth::Cores;
 use skewbit_testbench::{Bench, Failure, Run, Simulator, Stalls};
 
-use crate::arguments::{CoderArgs, ImageArgs, Plane, choice};
+use crate::arguments::{CoderArgs, ImageArgs, Plane, choice, note_missing_decoder};
 use crate::output::{Folder, own_scratch_folder};
 use crate::terminal::{self, grouped};
 
@@ -65,6 +65,9 @@ pub struct Row {
     failure: Option<Failure>,
     #[serde(skip)]
     label: String,
+    /// The bytes that the core sent.
+    #[serde(skip)]
+    pub output: Vec<u8>,
 }
 
 /// A design's cores, ready to run.
@@ -125,6 +128,7 @@ impl<'a> Simulation<'a> {
                 longest_wait: outcome.longest_wait,
                 failure: outcome.failure,
                 label: label.clone(),
+                output: outcome.output,
             })
         };
         (0..count * planes.len()).into_par_iter().with_max_len(1).map(one).collect()
@@ -148,6 +152,7 @@ pub fn run(args: &Args) -> Result<()> {
         args.vcd.as_deref().map(|path| Folder::create(path, &args.coder.inputs(&args.images))).transpose()?;
     let rows = Simulation::new(&cores, &args.simulation)?.run(&planes, waves.as_mut())?;
     waves.map_or(Ok(()), Folder::commit)?;
+    note_missing_decoder(&cores);
     let cells = |row: &Row| {
         let rate = format!("{:.3}", row.pixels as f64 / row.cycles.max(1) as f64);
         let (sizes, result) = (

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use skewbit_hdl::Role;
 use skewbit_synth::{Cores, Options, Report, Target, synthesise};
 
-use crate::arguments::{CoderArgs, choice};
+use crate::arguments::{CoderArgs, choice, note_missing_decoder};
 use crate::output::own_scratch_folder;
 use crate::terminal::{self, grouped};
 
@@ -64,5 +64,8 @@ pub fn run(args: &Args) -> Result<()> {
     let reports = roles.par_iter().map(|&role| synthesise(&cores, role, &options).inspect(|_| bar.inc(1)));
     let reports = reports.collect::<Result<Vec<_>, _>>()?;
     drop(bar);
+    if asked.is_none() {
+        note_missing_decoder(&cores);
+    }
     terminal::report(args.json, &reports, || text(&reports))
 }

@@ -8,7 +8,7 @@ use skewbit_synth::Cores;
 use skewbit_testbench::vectors::{corner_cases, write_kit};
 
 use super::generate::NameArg;
-use crate::arguments::{CoderArgs, ImageArgs};
+use crate::arguments::{CoderArgs, ImageArgs, note_missing_decoder};
 use crate::output::Folder;
 use crate::terminal::{self, name, quoted};
 
@@ -57,6 +57,7 @@ pub fn run(args: &Args) -> Result<()> {
     let images = if args.images.is_empty() { corner_cases(cores.design())? } else { images };
     let (count, manifest) = (images.len(), name(&args.out.join("manifest.json")));
     write(&cores, images, args.trace, Folder::create(&args.out, &args.coder.inputs(&args.images))?)?;
+    note_missing_decoder(&cores);
     terminal::report(args.json, &serde_json::json!({ "images": count, "manifest": manifest }), || {
         format!(
             "{manifest} lists the vectors of {count} images; `make -C {}` runs them",

@@ -4,6 +4,7 @@ use skewbit_model::container::{Page, Resolution};
 use skewbit_model::planes::Depth;
 use skewbit_model::{check_size, stride};
 
+use super::payloads::clear_padding;
 use super::{Cause, ReadOptions, Result, Sink, grow};
 
 /// How a file's rows hold their pixels.
@@ -90,7 +91,7 @@ pub struct Canvas {
     depth: Depth,
     rows: Vec<u8>,
     /// With one bit a pixel: whether a 0 and a 1 are black, if both are plain black or white.
-    one_bit: Option<[bool; 2]>,
+    pub one_bit: Option<[bool; 2]>,
 }
 
 impl Canvas {
@@ -140,10 +141,10 @@ impl Canvas {
     pub fn add_packed(&mut self, row: &[u8]) -> Result<()> {
         let Some(black) = self.one_bit else { return self.add(&self.layout.unpack(row, self.width)) };
         let [zeros, ones] = black.map(|black| if black { 0xff } else { 0 });
-        grow(
-            &mut self.rows,
-            &row[..stride(self.width)].iter().map(|byte| !byte & zeros | byte & ones).collect::<Vec<_>>(),
-        )
+        let mut row: Vec<_> =
+            row[..stride(self.width)].iter().map(|byte| !byte & zeros | byte & ones).collect();
+        clear_padding(&mut row, self.width);
+        grow(&mut self.rows, &row)
     }
 
     /// Adds a row of samples.

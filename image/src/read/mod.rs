@@ -2,7 +2,10 @@
 
 mod bmp;
 mod canvas;
+mod jbig2;
 mod netpbm;
+mod payloads;
+mod pdf;
 mod png;
 mod raster;
 mod repair;
@@ -13,13 +16,13 @@ use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 use skewbit_model::container::{Resolution, Unit};
 
 use crate::stream::{Sink, grow};
-use crate::{Cause, ReadOptions, Result};
+use crate::{Cause, Format, ReadOptions, Result};
 pub use repair::Repair;
 
 /// The first bytes of a `.skb` file.
 pub const SKB: &[u8] = b"\x89SKB";
 /// The first so many bytes tell every format.
-const START_BYTES: u64 = 8;
+pub const START_BYTES: u64 = 8;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const CUT_SHORT: &str = "the file is cut short";
 
@@ -33,6 +36,16 @@ fn read_exact(source: &mut dyn Read, buffer: &mut [u8]) -> Result<()> {
 /// The resolution that a file states. Writers that know none put zeros there, or 1 by 1 with no unit.
 fn stated_resolution(x: (u32, u32), y: (u32, u32), unit: Unit) -> Option<Resolution> {
     Resolution::new(x, y, unit).ok().filter(|_| (unit, x.0, y.0) != (Unit::Relative, x.1, y.1))
+}
+
+/// Which of TIFF, PDF and JBIG2 a file is, if any, by its first [`START_BYTES`].
+pub fn standard_format(start: &[u8]) -> Option<Format> {
+    match start {
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Some(Format::Tiff),
+        [b'%', b'P', b'D', b'F', ..] => Some(Format::Pdf),
+        [0x97, b'J', b'B', b'2', ..] => Some(Format::Jbig2),
+        _ => None,
+    }
 }
 
 /// A file's first bytes. The source is left at its start.
@@ -54,19 +67,21 @@ pub fn read(
     if let Some((width, height)) = options.raster {
         return raster::read(source, width, height, sink).map(|()| repairs);
     }
-    match peek_start(&mut source)?.as_slice() {
+    let start = peek_start(&mut source)?;
+    let standard = standard_format(&start);
+    match start.as_slice() {
         [] => bail!("the file is empty"),
         start if netpbm::recognises(start) => netpbm::read(&mut source, options, sink),
         [0x89, b'P', b'N', b'G', ..] => png::read(source, options, sink),
         [b'B', b'M', ..] => bmp::read(source, options, sink),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            tiff::read(source, options, sink, &mut repairs)
-        }
+        _ if standard == Some(Format::Tiff) => tiff::read(source, options, sink, &mut repairs),
+        _ if standard == Some(Format::Pdf) => payloads::send(&pdf::list(&mut source)?, &mut source, sink),
+        _ if standard == Some(Format::Jbig2) => payloads::send(&jbig2::list(&mut source)?, &mut source, sink),
         start if start.starts_with(SKB) => {
             bail!("this is a compressed .skb file, not an image; see `skewbit decompress`")
         }
-        [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', ..] | [b'%', b'P', b'D', b'F', ..] => {
-            bail!("JPEG, GIF and PDF are not read; convert the file to Netpbm, PNG, BMP or TIFF")
+        [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', ..] => {
+            bail!("JPEG and GIF are not read; convert the file to Netpbm, PNG, BMP or TIFF")
         }
         _ => Err(Cause::UnknownFormat.into()),
     }?;
@@ -79,7 +94,8 @@ pub fn read_pipe(mut pipe: impl BufRead, options: &ReadOptions, sink: &mut dyn S
     pipe.by_ref().take(START_BYTES).read_to_end(&mut start)?;
     let streams = options.raster.is_none() && netpbm::recognises(&start);
     let known = options.raster.is_some()
-        || [&b"\x89PNG"[..], b"BM", b"II", b"MM"].iter().any(|magic| start.starts_with(magic));
+        || standard_format(&start).is_some()
+        || [&b"\x89PNG"[..], b"BM"].iter().any(|magic| start.starts_with(magic));
     if streams {
         return netpbm::read(&mut Cursor::new(start).chain(pipe), options, sink).map(|()| Vec::new());
     } else if !known {

@@ -1,5 +1,9 @@
 //! Writing images.
 
+mod coding;
+mod jbig2;
+mod payloads;
+mod pdf;
 pub mod pending;
 mod png;
 mod tiff;
@@ -7,11 +11,16 @@ mod tiff;
 use std::io::Write;
 use std::path::Path;
 
-use skewbit_model::container::Page;
+use skewbit_model::container::{Page, Resolution, Unit};
 use skewbit_model::planes::Depth;
+use skewbit_model::{Coder, Preset};
 
-use crate::Result;
 use crate::stream::{Sink, grow};
+use crate::{Result, WriteOptions};
+use coding::CodingWriter;
+pub use payloads::PayloadWriter;
+
+const TAKES_NO_CODER: &str = "only .skb, TIFF, PDF and JBIG2 files take a coder or stripes";
 
 /// A format to write. One that cannot hold the pages exactly refuses them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +40,10 @@ pub enum Format {
     Tiff,
     /// `.raw` or `.bin` is the raster of a PBM or PGM file, with no header.
     Raw,
+    /// `.pdf` holds black-and-white pages in JBIG2 or Group 4. One with no resolution gets 300 pixels an inch.
+    Pdf,
+    /// `.jb2` or `.jbig2` holds black-and-white pages, with their resolutions in whole pixels a metre.
+    Jbig2,
 }
 
 impl Format {
@@ -44,8 +57,32 @@ impl Format {
             "png" => Self::Png,
             "tif" | "tiff" => Self::Tiff,
             "raw" | "bin" => Self::Raw,
+            "pdf" => Self::Pdf,
+            "jb2" | "jbig2" => Self::Jbig2,
             _ => return None,
         })
+    }
+
+    /// The coder of a TIFF, PDF or JBIG2 file for which none is given. Other formats have none.
+    #[doc(hidden)]
+    pub fn standard_coder(self) -> Option<Coder> {
+        match self {
+            Self::Tiff => Some(Preset::G4.coder()),
+            Self::Pdf | Self::Jbig2 => Some(Preset::Jbig2.coder()),
+            _ => None,
+        }
+    }
+
+    /// The usual standard format for a coder's payloads, if any holds them.
+    #[doc(hidden)]
+    pub fn standard_for(coder: &Coder) -> Option<Self> {
+        [Self::Tiff, Self::Pdf].into_iter().find(|format| format.holds(coder))
+    }
+
+    /// Whether this is a standard format that holds the coder's payloads.
+    #[doc(hidden)]
+    pub fn holds(self, coder: &Coder) -> bool {
+        PayloadWriter::new(std::io::sink(), self, coder, None).is_ok()
     }
 }
 
@@ -70,6 +107,22 @@ fn lowest_terms(numerator: u64, denominator: u64, most: u32) -> (u32, u32) {
     ((numerator / divisor).max(1) as u32, (denominator / divisor).max(1) as u32)
 }
 
+/// The whole pixels in a metre, across and down, if the resolution has a unit and both are 1 to `most`.
+fn in_a_metre(resolution: Resolution, most: u32) -> Option<(u32, u32)> {
+    let tenths_of_a_millimetre = match resolution.unit() {
+        Unit::Inch => 254,
+        Unit::Centimetre => 100,
+        Unit::Metre => 10_000,
+        _ => return None,
+    };
+    let count = |(pixels, units): (u32, u32)| {
+        let length = u64::from(units) * tenths_of_a_millimetre;
+        let count = u32::try_from((u64::from(pixels) * 10_000 + length / 2) / length);
+        count.ok().filter(|count| (1..=most).contains(count))
+    };
+    count(resolution.x()).zip(count(resolution.y()))
+}
+
 /// The bits of a sample in PNG or TIFF, which have no maxval: white is always all ones.
 fn sample_bits(page: Page) -> Result<usize> {
     match page.depth() {
@@ -79,48 +132,71 @@ fn sample_bits(page: Page) -> Result<usize> {
     }
 }
 
-/// Writes an image file. Netpbm and raw pages stream, while PNG and TIFF pages are gathered first.
-pub struct ImageWriter<W> {
-    sink: W,
-    format: Format,
-    /// The page at hand, and how its planes are read if it is written as samples.
-    page: Option<(Page, Option<Depth>)>,
-    gathered: Vec<u8>,
-    tiff: tiff::Pages,
+/// Writes a file of any format but `.skb`. All stream but PNG, whose page is gathered first.
+pub struct ImageWriter<W>(Kind<W>);
+
+enum Kind<W> {
+    Plain(PlainWriter<W>),
+    Coded(Box<CodingWriter<W>>),
 }
 
 impl<W: Write> ImageWriter<W> {
-    /// Writes nothing before the first page.
-    pub fn new(sink: W, format: Format) -> Self {
-        Self { sink, format, page: None, gathered: Vec::new(), tiff: tiff::Pages::default() }
-    }
-
-    fn end_page(&mut self) -> Result<()> {
-        let rows = std::mem::take(&mut self.gathered);
-        match (self.page, self.format) {
-            (Some((page, _)), Format::Png) => png::write(&mut self.sink, page, sample_bits(page)?, rows),
-            (Some((page, _)), Format::Tiff) => self.tiff.add(page, sample_bits(page)?, rows),
-            _ => Ok(()),
-        }
+    /// Fails if the options do not suit the format. Writes nothing before the first page.
+    pub fn new(sink: W, format: Format, options: &WriteOptions) -> Result<Self> {
+        Ok(Self(match options.coder.clone().or_else(|| format.standard_coder()) {
+            Some(coder) => {
+                let file = PayloadWriter::new(sink, format, &coder, options.stripe_rows)?;
+                Kind::Coded(Box::new(CodingWriter::new(file, coder)))
+            }
+            None if options.stripe_rows.is_some() => bail!(TAKES_NO_CODER),
+            None => Kind::Plain(PlainWriter { sink, format, page: None, gathered: Vec::new() }),
+        }))
     }
 
     /// Ends the file, and returns the sink.
-    pub fn finish(mut self) -> Result<W> {
-        self.end_page()?;
-        if self.format == Format::Tiff {
-            self.sink.write_all(&self.tiff.into_file())?;
+    pub fn finish(self) -> Result<W> {
+        match self.0 {
+            Kind::Plain(PlainWriter { mut sink, format: Format::Png, page: Some((page, _)), gathered }) => {
+                png::write(&mut sink, page, sample_bits(page)?, gathered).map(|()| sink)
+            }
+            Kind::Plain(writer) => Ok(writer.sink),
+            Kind::Coded(writer) => writer.finish(),
         }
-        Ok(self.sink)
+    }
+
+    fn inner(&mut self) -> &mut dyn Sink {
+        match &mut self.0 {
+            Kind::Plain(writer) => writer,
+            Kind::Coded(writer) => &mut **writer,
+        }
     }
 }
 
 impl<W: Write> Sink for ImageWriter<W> {
     fn page(&mut self, page: Page) -> Result<()> {
+        self.inner().page(page)
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        self.inner().row(row)
+    }
+}
+
+/// Writes the formats that have none of our coders.
+struct PlainWriter<W> {
+    sink: W,
+    format: Format,
+    /// The page at hand, and how its planes are read if it is written as samples.
+    page: Option<(Page, Option<Depth>)>,
+    gathered: Vec<u8>,
+}
+
+impl<W: Write> Sink for PlainWriter<W> {
+    fn page(&mut self, page: Page) -> Result<()> {
         ensure!(
             self.page.is_none() || self.format != Format::Png,
             "it has several pages, but PNG holds one; write PBM or TIFF"
         );
-        self.end_page()?;
         let samples = match (self.format, page.depth()) {
             (Format::Pbm, Depth::Grey { .. }) => {
                 bail!("it has a grey page, which PBM cannot hold; write PGM, PNG or TIFF")
@@ -132,7 +208,7 @@ impl<W: Write> Sink for ImageWriter<W> {
         };
         let (width, height) = (page.width(), page.height());
         match (self.format, samples) {
-            (Format::Png | Format::Tiff, _) => _ = sample_bits(page)?,
+            (Format::Png, _) => _ = sample_bits(page)?,
             (Format::Raw, _) => {}
             (Format::Skb, _) => bail!("a .skb file is not an image"),
             (_, Some(depth)) => write!(self.sink, "P5\n{width} {height}\n{}\n", depth.maxval())?,
@@ -143,7 +219,7 @@ impl<W: Write> Sink for ImageWriter<W> {
     }
 
     fn row(&mut self, row: &[u8]) -> Result<()> {
-        let gathers = matches!(self.format, Format::Png | Format::Tiff);
+        let gathers = self.format == Format::Png;
         let packed = match self.page {
             Some((page, Some(depth))) if gathers => Some(pack(page, depth, row, sample_bits(page)?)?),
             Some((page, Some(depth))) => {

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use png::{BitDepth, ColorType, Encoder, PixelDimensions};
-use skewbit_model::container::{Page, Resolution, Unit};
+use skewbit_model::container::{Page, Resolution};
 
-use super::{Result, lowest_terms};
+use super::{Result, in_a_metre, lowest_terms};
 
 /// The largest number in a PNG file.
 const MOST: u32 = i32::MAX as u32;
@@ -13,19 +13,9 @@ const MOST: u32 = i32::MAX as u32;
 /// PNG counts whole pixels in a metre, so other units are rounded to that. Where that gives no number that
 /// PNG holds, the pixel's shape is kept alone.
 fn dimensions(resolution: Resolution) -> PixelDimensions {
-    let tenths_of_a_millimetre = match resolution.unit() {
-        Unit::Inch => Some(254),
-        Unit::Centimetre => Some(100),
-        Unit::Metre => Some(10_000),
-        _ => None,
-    };
     let [x, y] =
         [resolution.x(), resolution.y()].map(|(pixels, units)| (u64::from(pixels), u64::from(units)));
-    let in_a_metre = |(pixels, units): (u64, u64)| {
-        let length = units * tenths_of_a_millimetre?;
-        u32::try_from((pixels * 10_000 + length / 2) / length).ok().filter(|count| (1..=MOST).contains(count))
-    };
-    let ((xppu, yppu), unit) = match in_a_metre(x).zip(in_a_metre(y)) {
+    let ((xppu, yppu), unit) = match in_a_metre(resolution, MOST) {
         Some(counts) => (counts, png::Unit::Meter),
         None if (x.1, y.1) == (1, 1) && x.0.max(y.0) <= u64::from(MOST) => {
             ((x.0 as u32, y.0 as u32), png::Unit::Unspecified)

@@ -1,11 +1,11 @@
 //! TIFF: black-and-white pages in Group 4, and grey ones in Deflate.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
-use fax::{Color, VecWriter};
 use skewbit_model::container::{Page, Unit};
 
-use super::{Result, grow, lowest_terms};
+use super::payloads::{Counted, Frame, Stripe};
+use super::{Result, lowest_terms, sample_bits};
 use crate::tiff_tags as tag;
 
 /// The types of a directory's entries.
@@ -13,21 +13,12 @@ const SHORT: u16 = 3;
 const LONG: u16 = 4;
 const RATIONAL: u16 = 5;
 
-/// More than a page's directory and resolution take.
-const DIRECTORY_ROOM: usize = 256;
+/// More than a page's directory takes.
+const DIRECTORY_ROOM: u64 = 256;
 
-/// A little-endian file. Each page is one strip, then its resolution, then its directory.
-pub struct Pages {
-    file: Vec<u8>,
-    /// Where the next directory's offset belongs.
-    link: usize,
-}
-
-impl Default for Pages {
-    fn default() -> Self {
-        Self { file: b"II*\0\0\0\0\0".to_vec(), link: 4 }
-    }
-}
+/// A little-endian file. Each page is its strips, then the values that its directory has no room for, then
+/// its directory. A directory's last field, the next one's offset, is written with the next page.
+pub struct Tiff;
 
 /// TIFF's number for the unit, and the pixels in it across and down.
 fn resolution(page: Page) -> (u32, [(u32, u32); 2]) {
@@ -44,67 +35,65 @@ fn resolution(page: Page) -> (u32, [(u32, u32); 2]) {
     }
 }
 
-impl Pages {
-    /// With one bit a sample, `rows` has 1 for black. Samples of 16 bits are big-endian.
-    pub fn add(&mut self, page: Page, bits: usize, mut rows: Vec<u8>) -> Result<()> {
-        let strip = if bits == 1 {
-            let mut encoder = fax::encoder::Encoder::new(VecWriter::new());
-            for row in rows.chunks(page.row_bytes()) {
-                let colour =
-                    |x: usize| if row[x / 8] << (x % 8) >= 0x80 { Color::Black } else { Color::White };
-                let Ok(()) = encoder.encode_line((0..page.width() as usize).map(colour), page.width());
-            }
-            let Ok(bits) = encoder.finish();
-            bits.finish()
-        } else {
-            if bits == 16 {
-                rows.chunks_mut(2).for_each(<[u8]>::reverse);
-            }
-            let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-            encoder.write_all(&rows)?;
-            encoder.finish()?
-        };
-        self.append(page, bits as u32, &strip)
-    }
-
-    fn append(&mut self, page: Page, bits: u32, strip: &[u8]) -> Result<()> {
-        let fits = u32::try_from(self.file.len() + strip.len() + DIRECTORY_ROOM).is_ok();
-        ensure!(fits, "a TIFF file holds at most 4 GB; write PBM or PGM");
-        let strip_offset = self.file.len() as u32;
-        grow(&mut self.file, strip)?;
+impl Frame for Tiff {
+    fn page(
+        &mut self,
+        out: &mut Counted,
+        page: Page,
+        strips: &[Stripe],
+        payloads: &mut dyn Read,
+    ) -> Result<()> {
+        if out.position() == 0 {
+            out.write_all(b"II*\0")?;
+        }
+        let (mut end, mut offsets, mut counts) = (out.position() + 4, Vec::new(), Vec::new());
+        for strip in strips {
+            offsets.push(end as u32);
+            counts.push(strip.bytes as u32);
+            end += strip.bytes;
+        }
+        let (unit, [x, y]) = resolution(page);
+        let mut values = vec![x.0, x.1, y.0, y.1];
+        if strips.len() > 1 {
+            values.extend(offsets.iter().chain(&counts));
+        }
         // TIFF 6.0 wants directories and their values at even offsets.
-        self.file.resize(self.file.len().next_multiple_of(2), 0);
-        let ((unit, [x, y]), fractions) = (resolution(page), self.file.len() as u32);
-        self.file.extend([x.0, x.1, y.0, y.1].into_iter().flat_map(u32::to_le_bytes));
+        let first_value = end.next_multiple_of(2);
+        let directory = first_value + 4 * values.len() as u64;
+        ensure!(u32::try_from(directory + DIRECTORY_ROOM).is_ok(), "a TIFF file holds at most 4 GB");
+        out.write_all(&(directory as u32).to_le_bytes())?;
+        strips.iter().try_for_each(|&strip| out.copy(payloads, strip))?;
+        out.write_all(&[0][..(first_value - end) as usize])?;
+        values.iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))?;
 
+        let (bits, count) = (sample_bits(page)? as u32, strips.len() as u32);
+        let value = |index: u32| first_value as u32 + 4 * index;
+        let (offsets, counts) =
+            if count > 1 { (value(4), value(4 + count)) } else { (offsets[0], counts[0]) };
         let (compression, photometric) = if bits == 1 { (4, 0) } else { (8, 1) };
         let entries = [
-            (tag::IMAGE_WIDTH, LONG, page.width()),
-            (tag::IMAGE_LENGTH, LONG, page.height()),
-            (tag::BITS_PER_SAMPLE, SHORT, bits),
-            (tag::COMPRESSION, SHORT, compression),
-            (tag::PHOTOMETRIC, SHORT, photometric),
-            (tag::STRIP_OFFSETS, LONG, strip_offset),
-            (tag::SAMPLES_PER_PIXEL, SHORT, 1),
-            (tag::ROWS_PER_STRIP, LONG, page.height()),
-            (tag::STRIP_BYTE_COUNTS, LONG, strip.len() as u32),
-            (tag::X_RESOLUTION, RATIONAL, fractions),
-            (tag::Y_RESOLUTION, RATIONAL, fractions + 8),
-            (tag::RESOLUTION_UNIT, SHORT, unit),
+            (tag::IMAGE_WIDTH, LONG, 1, page.width()),
+            (tag::IMAGE_LENGTH, LONG, 1, page.height()),
+            (tag::BITS_PER_SAMPLE, SHORT, 1, bits),
+            (tag::COMPRESSION, SHORT, 1, compression),
+            (tag::PHOTOMETRIC, SHORT, 1, photometric),
+            (tag::STRIP_OFFSETS, LONG, count, offsets),
+            (tag::SAMPLES_PER_PIXEL, SHORT, 1, 1),
+            (tag::ROWS_PER_STRIP, LONG, 1, strips[0].rows),
+            (tag::STRIP_BYTE_COUNTS, LONG, count, counts),
+            (tag::X_RESOLUTION, RATIONAL, 1, value(0)),
+            (tag::Y_RESOLUTION, RATIONAL, 1, value(2)),
+            (tag::RESOLUTION_UNIT, SHORT, 1, unit),
         ];
-        let offset = self.file.len() as u32;
-        self.file[self.link..][..4].copy_from_slice(&offset.to_le_bytes());
-        self.file.extend((entries.len() as u16).to_le_bytes());
-        for (tag, kind, value) in entries {
-            self.file.extend([tag, kind].into_iter().flat_map(u16::to_le_bytes));
-            self.file.extend([1, value].into_iter().flat_map(u32::to_le_bytes));
+        let mut bytes = (entries.len() as u16).to_le_bytes().to_vec();
+        for (tag, kind, count, value) in entries {
+            bytes.extend([tag, kind].into_iter().flat_map(u16::to_le_bytes));
+            bytes.extend([count, value].into_iter().flat_map(u32::to_le_bytes));
         }
-        self.link = self.file.len();
-        self.file.extend([0; 4]);
-        Ok(())
+        Ok(out.write_all(&bytes)?)
     }
 
-    pub fn into_file(self) -> Vec<u8> {
-        self.file
+    fn finish(&mut self, out: &mut Counted) -> Result<()> {
+        Ok(out.write_all(&[0; 4])?)
     }
 }

@@ -77,6 +77,8 @@ pub struct Monitor<'a> {
     /// What `error` must be in the next clock, if that is settled.
     error: Option<bool>,
     pub tally: Tally,
+    /// The bytes of every output beat, if they are wanted.
+    pub sent: Option<Vec<u8>>,
 }
 
 impl<'a> Monitor<'a> {
@@ -90,6 +92,7 @@ impl<'a> Monitor<'a> {
             image: None,
             error: None,
             tally: Tally::default(),
+            sent: None,
         }
     }
 
@@ -230,7 +233,8 @@ impl<'a> Monitor<'a> {
         } else {
             u128::MAX >> (128 - lanes)
         };
-        let bytes = sample.value(Signal::OutData).bytes().take(keep.count_ones() as usize).collect();
+        let bytes: Vec<_> = sample.value(Signal::OutData).bytes().take(keep.count_ones() as usize).collect();
+        self.sent.iter_mut().for_each(|sent| sent.extend(&bytes));
         let [last, user, error] =
             [Signal::OutLast, Signal::OutUser, Signal::Error].map(|port| sample.high(port));
         image.output_ended = last;

@@ -1,19 +1,16 @@
 //! A TIFF file's directories, each of which describes one image. The `tiff` crate refuses a directory that
 //! lacks a required tag, as those of scanners and fax servers often do.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, SeekFrom};
 
+use crate::read::payloads::Source;
 use crate::read::{CUT_SHORT, Result};
 
 /// More entries than this mean that an offset does not point at a directory.
 const MOST_ENTRIES: u64 = 4096;
 
-pub trait Source: Read + Seek {}
-
-impl<S: Read + Seek> Source for S {}
-
 pub struct File<'a> {
-    source: &'a mut dyn Source,
+    pub source: &'a mut dyn Source,
     pub length: u64,
     pub little_endian: bool,
     /// The bytes of an offset: 4, or 8 in BigTIFF.

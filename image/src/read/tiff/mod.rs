@@ -4,6 +4,7 @@ mod chunk;
 mod describe;
 mod directory;
 mod page;
+mod strips;
 
 use std::collections::HashSet;
 use std::io::{Read, Seek};
@@ -91,12 +92,19 @@ pub fn read(
         sink.expect_resolution()?;
     }
     for (number, listed) in (1..).zip(&pages) {
+        let mut directory = on_page(number, file.directory(listed.offset))?;
+        sink.storage(strips::storage(&mut directory));
+        let mut sink = strips::Resumed { sink, rows_sent: None };
+        if let Some(coded) = strips::ordinary(&mut directory, options)
+            && on_page(number, sink.send_sound_rows(&mut directory, &coded))?
+        {
+            continue;
+        }
+        // Any other page is gathered whole, and so is one that needs a repair.
         let mut log = Log { page: number, repair: None, bytes: 0 };
-        let canvas =
-            file.directory(listed.offset).and_then(|mut own| page::read(&mut own, options, &mut log));
-        let canvas = on_page(number, canvas)?;
+        let canvas = on_page(number, page::read(&mut directory, options, &mut log))?;
         report(log.repair)?;
-        on_page(number, canvas.finish(sink))?;
+        on_page(number, canvas.finish(&mut sink))?;
     }
     report(fault.map(|fault| Repair::of_page(pages.len(), fault)))
 }

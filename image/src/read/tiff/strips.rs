@@ -1,0 +1,100 @@
+//! The quick way through an ordinary Group 4 page: the model decodes it from the file, and no row is held.
+
+use skewbit_model::Preset;
+use skewbit_model::container::Page;
+use skewbit_model::planes::Depth;
+
+use super::directory::Directory;
+use crate::read::canvas::Canvas;
+use crate::read::payloads::{CodedPage, Strip};
+use crate::read::{ReadOptions, Result, Sink};
+use crate::stream::Storage;
+use crate::tiff_tags as tag;
+
+/// How a page is stored, as far as its directory says.
+pub fn storage(directory: &mut Directory) -> Storage {
+    let name = match directory.number(tag::COMPRESSION, 1).unwrap_or(0_u16) {
+        1 => "uncompressed",
+        2 | 3 | 32771 => "g3",
+        4 => "g4",
+        5 => "lzw",
+        8 | 32946 => "deflate",
+        32773 => "packbits",
+        _ => "unknown",
+    };
+    let counts =
+        if directory.has(tag::TILE_BYTE_COUNTS) { tag::TILE_BYTE_COUNTS } else { tag::STRIP_BYTE_COUNTS };
+    let counts: Vec<u64> = directory.list(counts, skewbit_model::MAX_SIDE as usize).unwrap_or_default();
+    Storage {
+        name,
+        coder: (name == "g4").then(|| Preset::G4.coder()),
+        stripes: counts.len().max(1) as u32,
+        payload_bytes: counts.into_iter().fold(0, u64::saturating_add),
+    }
+}
+
+/// The strips of an upright Group 4 page with nothing odd about it.
+pub fn ordinary(directory: &mut Directory, options: &ReadOptions) -> Option<CodedPage> {
+    let is_tiled =
+        [tag::TILE_WIDTH, tag::TILE_LENGTH, tag::TILE_OFFSETS].iter().any(|&tag| directory.has(tag));
+    let mut number = |tag, default: u32| directory.number(tag, default).ok();
+    if is_tiled
+        || [tag::COMPRESSION, tag::FILL_ORDER, tag::ORIENTATION].map(|tag| number(tag, 1))
+            != [4, 1, 1].map(Some)
+    {
+        return None;
+    }
+    let page = Page::new(number(tag::IMAGE_WIDTH, 0)?, number(tag::IMAGE_LENGTH, 0)?, Depth::Bilevel).ok()?;
+    let (height, strip_rows) =
+        (page.height(), number(tag::ROWS_PER_STRIP, u32::MAX).filter(|&rows| rows > 0)?);
+    let canvas =
+        Canvas::new(page.width().into(), height.into(), directory.layout(true).ok()?, false, options);
+    let [inverted, _] = canvas.ok()?.one_bit.filter(|[zero, one]| zero != one)?;
+    let count = height.div_ceil(strip_rows) as usize;
+    let offsets: Vec<u64> = directory.list(tag::STRIP_OFFSETS, count).ok()?;
+    let counts: Vec<u64> = directory.list(tag::STRIP_BYTE_COUNTS, count).ok()?;
+    let strip = |index: usize| {
+        let (&offset, &bytes) = offsets.get(index).zip(counts.get(index))?;
+        let is_sound = offset > 0 && bytes > 0 && offset.checked_add(bytes)? <= directory.file.length;
+        let rows = strip_rows.min(height - index as u32 * strip_rows);
+        is_sound.then(|| Strip { coder: Preset::G4.coder(), offset, bytes, rows, inverted })
+    };
+    let strips = (0..count).map(strip).collect::<Option<_>>()?;
+    Some(CodedPage { page: page.with_resolution(directory.resolution()), strips })
+}
+
+/// Passes on a page, but not what the sink has had already.
+pub struct Resumed<'a> {
+    pub sink: &'a mut dyn Sink,
+    /// The rows that the sink has, or `None` if it has not been told of the page.
+    pub rows_sent: Option<u32>,
+}
+
+impl Resumed<'_> {
+    /// Sends the page's rows up to the first bad one, and returns whether that was all of them.
+    pub fn send_sound_rows(&mut self, directory: &mut Directory, coded: &CodedPage) -> Result<bool> {
+        self.sink.page(coded.page)?;
+        let sent = self.rows_sent.insert(0);
+        for strip in &coded.strips {
+            let take = |row: &[u8]| self.sink.row(row).map(|()| *sent += 1);
+            if strip.decode(directory.file.source, coded.page.width(), take)?.is_err() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Sink for Resumed<'_> {
+    fn page(&mut self, page: Page) -> Result<()> {
+        if self.rows_sent.is_some() { Ok(()) } else { self.sink.page(page) }
+    }
+
+    fn row(&mut self, row: &[u8]) -> Result<()> {
+        match &mut self.rows_sent {
+            Some(rows @ 1..) => *rows -= 1,
+            _ => self.sink.row(row)?,
+        }
+        Ok(())
+    }
+}

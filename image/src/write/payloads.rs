@@ -1,0 +1,161 @@
+//! Standard files around payloads that are already coded.
+
+use std::io::{self, Read, Seek, Write};
+use std::num::NonZeroU32;
+
+use skewbit_model::container::Page;
+use skewbit_model::{Coder, MAX_PIXELS};
+use tempfile::SpooledTempFile;
+
+use super::{Format, Result, jbig2, pdf, sample_bits, tiff};
+
+/// A page's payloads wait in memory up to this size, and beyond it in a temporary file.
+const MOST_HELD_BYTES: usize = 1 << 20;
+
+/// One independently coded band of a page.
+#[derive(Clone, Copy)]
+pub struct Stripe {
+    pub top: u32,
+    pub rows: u32,
+    pub bytes: u64,
+}
+
+/// A sink that knows how much it has taken.
+pub struct Counted<'a> {
+    sink: &'a mut dyn Write,
+    position: &'a mut u64,
+}
+
+impl Counted<'_> {
+    pub fn position(&self) -> u64 {
+        *self.position
+    }
+
+    /// Passes on the next stripe's payload.
+    pub fn copy(&mut self, payloads: &mut dyn Read, stripe: Stripe) -> io::Result<()> {
+        io::copy(&mut payloads.take(stripe.bytes), self).map(drop)
+    }
+}
+
+impl Write for Counted<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.sink.write(bytes).inspect(|&count| *self.position += count as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
+
+/// What a format puts around the payloads.
+pub trait Frame {
+    /// `payloads` gives the stripes' bytes, one stripe after another.
+    fn page(
+        &mut self,
+        out: &mut Counted,
+        page: Page,
+        stripes: &[Stripe],
+        payloads: &mut dyn Read,
+    ) -> Result<()>;
+    fn finish(&mut self, out: &mut Counted) -> Result<()>;
+}
+
+/// Writes a TIFF, PDF or JBIG2 file: [`start_page`](Self::start_page), and then for each of its stripes the
+/// payload's bytes and [`end_payload`](Self::end_payload). The payloads are not checked.
+///
+/// All three formats state a payload's length before it. So a page is held until its end, and the sink need
+/// not seek.
+pub struct PayloadWriter<W> {
+    sink: W,
+    position: u64,
+    format: Format,
+    frame: Box<dyn Frame>,
+    stripe_rows: u32,
+    pixels: u64,
+    page: Option<Page>,
+    /// The page's finished stripes, and the bytes so far of the next.
+    stripes: Vec<Stripe>,
+    bytes: u64,
+    held: SpooledTempFile,
+}
+
+impl<W: Write> PayloadWriter<W> {
+    /// Fails if the format cannot hold the coder's payloads. Writes nothing before the first page's end.
+    pub fn new(sink: W, format: Format, coder: &Coder, stripe_rows: Option<NonZeroU32>) -> Result<Self> {
+        let frame: Box<dyn Frame> = match (format, coder) {
+            (Format::Tiff, Coder::G4(_)) => Box::new(tiff::Tiff),
+            (Format::Pdf, Coder::G4(_)) => Box::new(pdf::Pdf::new(None)),
+            (Format::Pdf, Coder::Jbig2(config)) => Box::new(pdf::Pdf::new(Some(config.clone()))),
+            (Format::Jbig2, Coder::Jbig2(config)) => Box::new(jbig2::File::new(config.clone())),
+            (Format::Tiff, _) => bail!("TIFF takes the coder g4, not {}", coder.family()),
+            (Format::Pdf, _) => bail!("PDF takes the coder g4 or jbig2, not {}", coder.family()),
+            (Format::Jbig2, _) => bail!("a JBIG2 file takes the coder jbig2, not {}", coder.family()),
+            _ => bail!(super::TAKES_NO_CODER),
+        };
+        Ok(Self {
+            sink,
+            position: 0,
+            format,
+            frame,
+            stripe_rows: stripe_rows.map_or(u32::MAX, u32::from),
+            pixels: 0,
+            page: None,
+            stripes: Vec::new(),
+            bytes: 0,
+            held: SpooledTempFile::new(MOST_HELD_BYTES),
+        })
+    }
+
+    /// Only TIFF takes a grey page. Its payloads are then zlib streams of the samples.
+    pub fn start_page(&mut self, page: Page) -> Result<()> {
+        ensure!(self.page.is_none(), "the page before lacks a payload");
+        ensure!(
+            self.format == Format::Tiff || page.depth().planes() == 1,
+            "it has a grey page, but our PDF and JBIG2 files are black and white; write TIFF or .skb, or \
+             compress with --threshold"
+        );
+        sample_bits(page)?;
+        self.pixels += u64::from(page.width()) * u64::from(page.height());
+        if self.pixels > MAX_PIXELS {
+            return Err(skewbit_model::Error::TooManyPixels.into());
+        }
+        self.page = Some(page);
+        Ok(())
+    }
+
+    fn top(&self) -> u32 {
+        self.stripes.last().map_or(0, |stripe| stripe.top + stripe.rows)
+    }
+
+    /// The rows of the payload that is due, or `None` between pages.
+    pub fn rows_due(&self) -> Option<u32> {
+        self.page.map(|page| self.stripe_rows.min(page.height() - self.top()))
+    }
+
+    /// Takes the next bytes of the payload that is due.
+    pub fn write_payload(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes += bytes.len() as u64;
+        let held = self.held.write_all(bytes);
+        Ok(held.map_err(|error| io::Error::new(error.kind(), format!("a temporary file failed: {error}")))?)
+    }
+
+    /// Ends a payload. A page's last one ends the page.
+    pub fn end_payload(&mut self) -> Result<()> {
+        let Some(rows) = self.rows_due() else { bail!("there is a payload with no page") };
+        self.stripes.push(Stripe { top: self.top(), rows, bytes: std::mem::take(&mut self.bytes) });
+        let top = self.top();
+        let Some(page) = self.page.take_if(|page| page.height() == top) else { return Ok(()) };
+        let mut held = std::mem::replace(&mut self.held, SpooledTempFile::new(MOST_HELD_BYTES));
+        held.rewind()?;
+        let mut out = Counted { sink: &mut self.sink, position: &mut self.position };
+        self.frame.page(&mut out, page, &std::mem::take(&mut self.stripes), &mut held)
+    }
+
+    /// Ends the file, and returns the sink.
+    pub fn finish(mut self) -> Result<W> {
+        ensure!(self.page.is_none(), "the last page lacks a payload");
+        ensure!(self.pixels > 0, "there is no page to write");
+        self.frame.finish(&mut Counted { sink: &mut self.sink, position: &mut self.position })?;
+        Ok(self.sink)
+    }
+}
