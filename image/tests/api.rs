@@ -172,3 +172,27 @@ fn a_repair_is_a_value_or_under_strict_an_error() {
     assert!(matches!(error.cause(), Cause::NeedsRepair(repair) if *repair == repairs[0]));
     assert_eq!(error.to_string(), "page 1, row 38: the row is missing");
 }
+
+#[test]
+fn a_cut_pdf_or_jbig2_is_refused_and_a_changed_byte_never_panics() {
+    let pages =
+        [Pattern::Strokes.draw(21, 9, 1).unwrap().into(), Pattern::Tiles.draw(9, 4, 1).unwrap().into()];
+    for (format, preset) in
+        [(Format::Pdf, Preset::G4), (Format::Pdf, Preset::Jbig2), (Format::Jbig2, Preset::Jbig2)]
+    {
+        let mut options = WriteOptions::with_coder(preset.coder());
+        options.stripe_rows = 5.try_into().ok();
+        let (file, plain) = (written(&options, format, &pages), ReadOptions::default());
+        let pixels = |pages: &[Picture]| pages.iter().map(|page| page.planes().to_vec()).collect::<Vec<_>>();
+        assert_eq!(pixels(&read(&plain, &file).unwrap().pages), pixels(&pages));
+        for at in 0..file.trim_ascii_end().len() {
+            assert!(read(&plain, &file[..at]).is_err(), "{format:?} cut at {at}");
+            for byte in [0, b'9', b'[', file[at] ^ 1, !file[at]] {
+                if let Ok(document) = read(&plain, [&file[..at], &[byte], &file[at + 1..]].concat()) {
+                    let sizes: Vec<_> = document.pages.iter().map(|own| own.page().height()).collect();
+                    assert_eq!(sizes, [9, 4], "{format:?} with {byte} at {at}");
+                }
+            }
+        }
+    }
+}

@@ -1,9 +1,11 @@
 //! Image files. Netpbm's and libtiff's own programs write and read the other side of each.
 
 mod faxes;
+mod foreign;
 mod forge;
 mod resolution;
 mod scanners;
+mod standard;
 
 use skewbit_model::patterns::{Pattern, Random};
 

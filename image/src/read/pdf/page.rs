@@ -85,7 +85,7 @@ pub fn read(file: &mut File<impl BufRead + Seek>, node: &Value, inherited: &Inhe
     let rows = images.iter().map(|(image, _)| u64::from(image.page.height())).sum();
     let (width, height) = check_size(first.page.width().into(), rows)?;
 
-    // Each image's edges must be within half a pixel of where the rows above it put them.
+    // Each image's edges must be within a quarter of a pixel of where the rows above it put them.
     let [left, bottom, right, top] = numbers(media_box.items())?;
     let (pixel_width, pixel_height) = ((right - left) / f64::from(width), (top - bottom) / f64::from(height));
     let (mut strips, mut level) = (Vec::new(), top);
@@ -97,7 +97,7 @@ pub fn read(file: &mut File<impl BufRead + Seek>, node: &Value, inherited: &Inhe
             (frame.bottom + frame.height - level, pixel_height),
             (frame.bottom - below, pixel_height),
         ];
-        if image.page.width() != width || !errors.iter().all(|(error, pixel)| error.abs() < pixel / 2.0) {
+        if image.page.width() != width || !errors.iter().all(|(error, pixel)| error.abs() < pixel / 4.0) {
             return Err(refusal("images that overlap or do not fill their page"));
         }
         strips.extend(image.strips);
