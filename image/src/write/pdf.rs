@@ -43,9 +43,11 @@ fn points(page: Page) -> [f64; 2] {
     [72.0 * f64::from(page.width()) / x, 72.0 * f64::from(page.height()) / y]
 }
 
-/// A length in whole millionths. It is rounded down, since a renderer adds a pixel for any excess.
+/// A length in whole millionths. One with a fraction is made a little short, since a renderer's rounding
+/// may else add a row or a column.
 fn millionths(length: f64) -> u64 {
-    (length * 1e6 + 1e-3) as u64
+    let count = (length * 1e6 + 1e-3) as u64;
+    count - u64::from(!count.is_multiple_of(1_000_000))
 }
 
 fn decimal(millionths: u64) -> String {

@@ -24,7 +24,7 @@ fn plain_scans_from_other_programs_are_read() {
 #[test]
 fn any_other_pdf_is_refused_by_what_it_uses() {
     let desk = desk();
-    desk.run("skewbit compress a.pbm --preset g4 -o ours.pdf; qpdf --qdf ours.pdf plain.pdf; pamtotiff a.pbm > a.tif");
+    desk.run("skewbit compress a.pbm --preset g4 -o ours.pdf; qpdf --qdf ours.pdf plain.pdf; pgmramp -lr 9 9 | pamtotiff > a.tif");
     let edit = |script: &str| format!("LC_ALL=C sed '{script}' plain.pdf | fix-qdf > in");
     let entry = |after: &str, entry: &str| edit(&format!("s|{after}$|& {entry}|"));
     let cases = [

@@ -30,8 +30,9 @@ fn others_read(desk: &Desk, file: &str) {
         for (page, image) in [(1, "a.pbm"), (2, "b.pbm")] {
             desk.run(&format!(
                 "rm -f part-*; pdfimages -f {page} -l {page} {file} part; pnmcat -tb part-* | cmp - {image}
-                 mutool draw -q -A 0 -f -w $(pamfile -size {image} | sed 's/ / -h /') -o out.pbm {file} {page}
-                 cmp out.pbm {image}"
+                 rm -f image-*; qpdf {file} --pages . {page} -- one.pdf; mutool extract one.pdf
+                 for f in image-*.png; do pngtopam $f | pamthreshold -simple | pamtopnm > $f.pbm; done
+                 pnmcat -tb image-*.pbm | cmp - {image}"
             ));
         }
         let sizes = desk.text(&format!("pdfinfo -l 2 {file} | awk '/^Page .* size/ {{print $4, $6}}'"));
@@ -139,6 +140,8 @@ fn a_name_and_a_coder_that_differ_are_told() {
 #[test]
 fn a_pdf_page_has_its_true_size() {
     let desk = desk();
+    desk.run("skewbit compress a.pbm -o t.pdf; mutool draw -q -r 300 -o out.pbm t.pdf; cmp out.pbm a.pbm");
+    assert_eq!(desk.text("pdftoppm -mono -r 300 t.pdf > out.pbm; pamfile -size out.pbm").trim(), "75 37");
     // The last page is 240 inches high, which needs a larger unit than the point.
     for (dpi, read_back, size_at_3_dpi) in [
         ("none", [300.0; 2], "9 6"),
