@@ -85,9 +85,11 @@ fn other_programs_and_ours_read_what_compress_writes() {
 #[test]
 fn other_programs_read_what_the_verilog_sent() {
     let desk = desk();
-    for (preset, file) in [("g4", "g4/image.tif"), ("jbig2", "jbig2/image.pdf")] {
+    for (preset, simulator, file) in
+        [("g4", "icarus", "g4/image.tif"), ("jbig2", "verilator", "jbig2/image.pdf")]
+    {
         let options =
-            format!("--preset {preset} --dpi 200x100 --simulator icarus --stall 0.2 --max-width 256");
+            format!("--preset {preset} --dpi 200x100 --simulator {simulator} --stall 0.2 --max-width 256");
         let report = desk.json(&format!("skewbit flow pages.pbm --out {preset} {options} --json"));
         assert_eq!(report["document"], file);
         others_read(&desk, file);
@@ -96,10 +98,12 @@ fn other_programs_read_what_the_verilog_sent() {
     desk.run(
         "pdfimages -jbig2 jbig2/image.pdf raw; jbig2dec -e -t pbm -o out.pbm raw-000.jb2e; cmp out.pbm a.pbm",
     );
+    // The small template has few contexts to clear.
+    desk.write("small.toml", "coder = 'jbig2'\ntemplate = 2\n");
     for command in
         ["sim a.pbm", "generate --out rtl", "vectors a.pbm --out kit", "bounds", "flow a.pbm --out out"]
     {
-        let said = desk.text(&format!("skewbit {command} --preset jbig2 2>&1"));
+        let said = desk.text(&format!("skewbit {command} --config small.toml 2>&1"));
         assert_eq!(said.matches("an encoder core only").count(), 1, "{command}: {said}");
     }
 }
