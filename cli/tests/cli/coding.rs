@@ -51,9 +51,9 @@ fn a_file_opens_without_the_configuration_that_made_it() {
     assert_eq!(desk.through("page.pbm --config own.toml", "pbm"), desk.read("page.pbm"));
 }
 
-/// These files are never made again: each release must read what the first one wrote.
+/// These files are never made again: each release must read what a preset's first release wrote.
 #[test]
-fn files_of_format_version_1_still_open() {
+fn each_presets_first_file_still_opens() {
     let samples: Vec<_> = (0..60).map(|at| at * 37 % 1001).collect();
     let pages = [
         pbm(&Pattern::Tiles.draw(200, 40, 1).unwrap()),
@@ -64,7 +64,7 @@ fn files_of_format_version_1_still_open() {
     desk.write("pages.pnm", pages.concat());
     for preset in Preset::ALL {
         desk.run(&format!(
-            "skewbit decompress \"$ROOT/cli/tests/cli/released/v1-{preset}.skb\" -o - | cmp - pages.pnm"
+            "skewbit decompress \"$ROOT\"/cli/tests/cli/released/v?-{preset}.skb -o - | cmp - pages.pnm"
         ));
     }
 }
