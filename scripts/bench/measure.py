@@ -111,7 +111,9 @@ def software(bench: Bench) -> Data:
         return milliseconds(bench, [line], 5)[0], int((bench.folder / "peak.txt").read_text()) / 1024
 
     scaling = {
-        f"{preset}, {pages} pages": [cost(line) for line in ours(f"--preset {preset}", threads="", page=page, extension=extension)]
+        f"{preset}, {pages} pages": [
+            cost(line) for line in ours(f"--preset {preset}", threads="", page=page, extension=extension)
+        ]
         for preset, extension in [("skew", "skb"), ("transition", "skb"), ("jbig2", "pdf")]
         for pages, page in [(8, "all"), (80, "tall")]
     }

@@ -17,9 +17,9 @@ impl Coverage {
     pub fn bins(&self, design: &Design, role: Role) -> BTreeMap<String, u64> {
         let (checks, family) = (design.family().checks(role), design.coder().family());
         let events = STALLS.iter().chain(checks.events).map(|(_, name)| name.to_string());
-        let counts = |counts: &[u64]| counts.to_vec().into_iter().chain(std::iter::repeat(0));
-        let bins =
-            events.zip(counts(&self.events)).chain(checks.step_bins.into_iter().zip(counts(&self.steps)));
+        let [event_counts, step_counts] =
+            [&self.events, &self.steps].map(|counts| counts.iter().copied().chain(std::iter::repeat(0)));
+        let bins = events.zip(event_counts).chain(checks.step_bins.into_iter().zip(step_counts));
         bins.map(|(name, count)| (format!("{family} {role}: {name}"), count)).collect()
     }
 }
