@@ -51,7 +51,7 @@ def above(value: float, places: int = 0) -> str:
 def bounds(results: Data, family: str) -> str:
     """A datasheet's worst cases: the terms for clocks and for bytes, and then a megapixel beside the search's."""
     cores = [
-        (*map(label, name.split()), core)
+        (label(name.split()[0]), name.split()[1], core)
         for name, core in results["bounds"].items()
         if FAMILIES[name.split()[0]] == family
     ]
