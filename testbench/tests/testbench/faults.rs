@@ -53,7 +53,7 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (Jbig2, Encoder, "contexts", "next_x", "@ & ~1", "interval"),
     (Jbig2, Encoder, "interval", "upper", "!lps", "interval"),
     (Jbig2, Encoder, "forwarding", "far_index", "older_index", "interval"),
-    (Jbig2, Encoder, "code_writer", "held_high", "1'b0", "output"),
+    (Jbig2, Encoder, "code_writer", "held_high", "@ | &taken[7:4]", "output"),
 ];
 
 #[test]
