@@ -105,9 +105,14 @@ impl Recipe {
             Kind::Tiled(across) => tiled(across)?,
             Kind::Decoded => {
                 let length = coder.max_payload_bytes(width, height) as usize;
-                let bytes = self.motif.iter().copied().cycle().take(length).collect();
-                // Not every motif is a payload.
-                coder.decode(&Payload { bytes, table: table.clone() }, width, height).or_else(|_| tiled(1))?
+                let decoded = |step: u8| {
+                    let motif = [&[self.motif[0].wrapping_add(step)], &self.motif[1..]].concat();
+                    let bytes = motif.into_iter().cycle().take(length).collect();
+                    coder.decode(&Payload { bytes, table: table.clone() }, width, height).ok()
+                };
+                // Not every motif is a payload. A long skew code mostly leaves its interval, but one nearby does not.
+                let steps = if coder.reads_past_payload() { 64 } else { 1 };
+                (0..steps).find_map(decoded).map_or_else(|| tiled(1), Ok)?
             }
             Kind::Steered { calm, storm, least } => {
                 let mut turn = 0;

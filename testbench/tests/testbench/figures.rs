@@ -76,10 +76,14 @@ fn the_cores_get_no_slower() {
     each_preset(|preset| {
         let (cores, (_, count, most, worst_rate)) = (cores(preset), today(preset));
         let pages = &pages[..count];
-        // Its payload is full of stuffed carries.
+        // Its payload is full of stuffed carries. Most such payloads leave the interval before a megapixel's end.
         let coder = preset.coder();
-        let chains = Payload { bytes: [0x35, 0, 0].repeat(1 << 20), table: coder.fit(&hard[1]) };
-        let chains = coder.reads_past_payload().then(|| coder.decode(&chains, 1024, 1024).unwrap());
+        let table = coder.fit(&hard[1]);
+        let chains = |first| {
+            let payload = Payload { bytes: [first, 0, 0].repeat(1 << 17), table: table.clone() };
+            coder.decode(&payload, 1024, 1024).ok()
+        };
+        let chains = coder.reads_past_payload().then(|| (0x35..0x80).find_map(chains).unwrap());
         for (index, &role) in cores.design().roles().iter().enumerate() {
             let bench = Bench::new(&cores, role, Simulator::Verilator).unwrap();
             let cycles = |image: &Bitmap| {
