@@ -74,9 +74,22 @@ fn the_verilog_matches_the_model_and_the_circuit() {
     each_preset(check_verilog);
 }
 
+/// These have the blocks of `skew` and `transition`, at sizes that take Yosys minutes.
+const LARGEST: [Preset; 2] = [Preset::SkewMax, Preset::Transition64];
+
 #[test]
 fn the_synthesised_netlists_pass_the_vectors() {
-    each_preset(check_netlist);
+    each_preset(|preset| {
+        if !LARGEST.contains(&preset) {
+            check_netlist(preset);
+        }
+    });
+}
+
+#[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
+fn the_largest_synthesised_netlists_pass_the_vectors() {
+    LARGEST.into_iter().for_each(check_netlist);
 }
 
 #[test]
