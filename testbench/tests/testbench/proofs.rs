@@ -195,7 +195,7 @@ fn prove_rank<const N: usize>() {
         properties: include_str!("../proofs/rank.sv"),
         method: ("bmc", 3 * N + 2),
         reach: 3 * N + 2,
-        fault: ["unrank_stage_3", "term", "0"],
+        fault: [if N > 8 { "unrank_stage_0_3" } else { "unrank_stage_3" }, "term", "0"],
         bits: N,
     }
     .check();
