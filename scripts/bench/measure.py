@@ -153,7 +153,7 @@ def ecp5(bench: Bench) -> Data:
 
 
 def devices(bench: Bench) -> Data:
-    pairs = [("skew-small", "ice40-hx8k"), ("g4", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
+    pairs = [("skew-small", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
     pairs += [(preset, "xilinx7") for preset in ["skew", "skew-small", "transition"]]
     return {
         f"{target} {name}": report
