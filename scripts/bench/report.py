@@ -107,6 +107,17 @@ def devices(results: Data) -> str:
     return table(["device", "preset", "core", *AREA], 3, rows)
 
 
+# Where a label goes, by marker and name, if its usual place is taken.
+CROWDED = {
+    ("s", "skew-small"): (0, -13),
+    ("s", "skew-max"): (-18, -13),
+    ("s", "skew"): (18, -3),
+    ("s", "jbig2"): (-10, 7),
+    ("o", "skew"): (8, -14),
+    ("o", "jbig2"): (8, 7),
+}
+
+
 def plot(results: Data, path: Path) -> None:
     """Size against encoding speed: the cores, the model, and the software peers."""
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "skewbit", "font.size": 9})
@@ -127,8 +138,7 @@ def plot(results: Data, path: Path) -> None:
         sizes = [results["size"][name]["ccitt"] / 1000 for name in points]
         axes.scatter(list(points.values()), sizes, color=colour, marker=marker, label=title)
         for (name, speed), kilobytes in zip(points.items(), sizes, strict=True):
-            below = marker == "o" or name == "skew-small"
-            place = (0, -13 if below else 7)
+            place = CROWDED.get((marker, name), (0, -13 if marker == "o" else 7))
             axes.annotate(name, (speed, kilobytes), xytext=place, textcoords="offset points", ha="center", color=colour)
     axes.set(xscale="log", xlabel="encoding speed, Mpixel/s", ylabel="the eight CCITT pages, kB", ylim=(140, 450))
     axes.margins(x=0.1)
