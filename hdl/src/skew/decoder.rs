@@ -118,7 +118,7 @@ impl<const W: usize> Logic for Decoder<W> {
         for i in 0..self.memories.len() {
             self.memories[i].fill.next = self.filler.fill.val();
             self.memories[i].advance.next = self.advance.val();
-            self.memories[i].valid.next = self.issue.decoding.val().valid;
+            self.memories[i].valid.next = self.issue.decoding.val().valid && self.estimator.learns[i].val();
             self.memories[i].lps.next = self.interval.lps.val();
             self.estimator.parent.next = self.memories[i].state.val();
             for outcome in 0..2 {
@@ -139,7 +139,7 @@ impl<const W: usize> Logic for Decoder<W> {
         self.unguard.idle.next = self.idle.val();
         connect!(self.sink, self.unguard.sink);
         self.unguard.owed.next = self.interval.owed.val();
-        self.unguard.length.next = self.interval.length.val();
+        self.unguard.length_less_one.next = self.interval.length_less_one.val();
         self.unguard.takes_length.next = self.interval.takes_length.val();
         self.unguard.takes_one.next = self.interval.takes_one.val();
 

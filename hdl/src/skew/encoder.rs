@@ -146,10 +146,12 @@ impl<const W: usize> Logic for Encoder<W> {
             self.memories[i].valid.next = self.take.val();
             self.memories[i].context.next = self.complete.context.val();
             self.estimator.parent.next = self.memories[i].state.val();
-            if self.lps.val() {
+            if self.lps.val() && self.estimator.learns[i].val() {
                 self.memories[i].next_state.next = self.estimator.afters[2 * i + 1].val();
-            } else {
+            } else if self.estimator.learns[i].val() {
                 self.memories[i].next_state.next = self.estimator.afters[2 * i].val();
+            } else {
+                self.memories[i].next_state.next = self.memories[i].state.val();
             }
         }
 

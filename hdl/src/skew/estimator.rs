@@ -89,6 +89,8 @@ pub struct Estimator {
     pub skew_less_one: Output<U<4>>,
     /// The context's next state after an MPS and after an LPS, then likewise the parent's.
     pub afters: [Output<State>; 4],
+    /// The context takes its next state, which it always does; then the parent does, only while it stands in.
+    pub learns: [Output; 2],
 
     /// Unused contexts take their parents' states.
     inheriting: Fixed,
@@ -191,17 +193,15 @@ impl Logic for Estimator {
             self.after[1].next.level = self.fallen.val().get_bits::<8>(0);
         }
 
-        // A parent learns only while it stands in.
+        self.learns[0].next = true;
+        self.learns[1].next = self.inherits.val();
         self.afters[0].next = self.after[0].val();
         self.afters[1].next = self.after[1].val();
+        self.afters[2].next = self.after[0].val();
+        self.afters[3].next = self.after[1].val();
         if self.inherits.val() {
             self.afters[0].next.confidence = self.inherited.val();
             self.afters[1].next.confidence = self.inherited.val();
-            self.afters[2].next = self.after[0].val();
-            self.afters[3].next = self.after[1].val();
-        } else {
-            self.afters[2].next = self.parent.val();
-            self.afters[3].next = self.parent.val();
         }
     }
 }

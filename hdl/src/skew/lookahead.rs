@@ -47,7 +47,7 @@ pub struct Lookahead {
     pub contexts: [Input<U<16>>; 2],
     /// The left pixel of the decision whose candidates are read.
     pub lefts: [Input; 2],
-    /// A decision is being decoded.
+    /// A decision is being decoded that changes its state.
     pub valid: Input,
     /// The decision being decoded is the less probable symbol (LPS).
     pub lps: Input,

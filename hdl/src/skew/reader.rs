@@ -26,11 +26,11 @@ pub struct DecodingInterval {
     pub bits_valid: Input,
     /// A stuffed carry stands before the first of `bits`.
     pub carry_first: Input,
-    /// A stuffed carry stands between two of the first `length` bits.
+    /// A stuffed carry stands between two of the bits that an LPS or a payment takes.
     pub carry_within: Input,
-    /// The bits that an LPS or a payment takes.
-    pub length: Output<U<3>>,
-    /// An LPS or a payment takes `length` bits.
+    /// The bits that an LPS or a payment takes, less one.
+    pub length_less_one: Output<U<3>>,
+    /// An LPS or a payment takes them.
     pub takes_length: Output,
     /// The more probable symbol (MPS) would take a bit. `takes_length` comes first.
     pub takes_one: Output,
@@ -62,7 +62,7 @@ pub struct DecodingInterval {
     too_many: Wire,
     /// Owed bits are taken.
     pays: Wire,
-    /// A stuffed carry comes with the `length` bits.
+    /// A stuffed carry comes with the bits that an LPS or a payment takes.
     carries: Wire,
     /// The code register, C: how far the payload's value lies above the interval's start.
     code: Wire<U<18>>,
@@ -124,11 +124,12 @@ impl Logic for DecodingInterval {
         self.increment.left.next = self.wanted_less_one.val();
         self.increment.right.next = 1.into();
         self.wanted.next = self.increment.sum.val();
-        self.too_many.next = self.wanted.val().get_bits::<2>(3).any();
+        self.too_many.next = self.wanted_less_one.val().get_bits::<2>(3).any()
+            || self.wanted_less_one.val().get_bits::<3>(0).all();
         if self.too_many.val() {
-            self.length.next = 7.into();
+            self.length_less_one.next = 6.into();
         } else {
-            self.length.next = self.wanted.val().get_bits::<3>(0);
+            self.length_less_one.next = self.wanted_less_one.val().get_bits::<3>(0);
         }
         self.pays.next = self.in_debt.q.val() && self.bits_valid.val();
         self.takes_length.next = self.pays.val() || (self.decide.val() && self.lps.val());
@@ -153,7 +154,10 @@ impl Logic for DecodingInterval {
         }
         if self.takes_length.val() {
             self.entering.d.next = self.bits.val();
-            self.shift.d.next = self.length.val();
+            self.shift.d.next = self.wanted.val().get_bits::<3>(0);
+            if self.too_many.val() {
+                self.shift.d.next = 7.into();
+            }
             self.in_debt.d.next = self.too_many.val();
         } else {
             // A single bit stops short of the carry that has cleared it.

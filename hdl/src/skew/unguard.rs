@@ -34,11 +34,11 @@ pub struct Unguard {
     pub bits: Output<U<7>>,
     /// A stuffed carry stands before the first bit.
     pub carry_first: Output,
-    /// A stuffed carry stands between two of the first `length` bits.
+    /// A stuffed carry stands between two of the bits that `takes_length` takes.
     pub carry_within: Output,
-    /// The bits that `takes_length` takes.
-    pub length: Input<U<3>>,
-    /// Moves on by `length` bits. Only while `valid`.
+    /// The bits that `takes_length` takes, less one: 0 to 6.
+    pub length_less_one: Input<U<3>>,
+    /// Moves on by that length. Only while `valid`.
     pub takes_length: Input,
     /// Moves on by one bit, unless `takes_length` is high. Only while `valid`.
     pub takes_one: Input,
@@ -76,16 +76,15 @@ pub struct Unguard {
     pair: Wire<U<15>>,
     /// `pair` with the next bit on top.
     aligned: Wire<U<15>>,
-    /// Where a shift by `length` ends.
-    reach: Wire<U<4>>,
     /// Ones at the places of `aligned` that come from `following`.
     beyond: Wire<U<15>>,
     /// Ones at the places of `pair` that come from `following`.
     tail: Wire<U<15>>,
     /// The byte that holds the next bit.
     leading: Wire<Unit>,
-    /// The position past any stuffed bit, and from there past `length` bits or one.
+    /// The position past any stuffed bit, and from there the length's last bit, the bit after that, and one bit on.
     unstuffed: Sum<3>,
+    reach: Sum<4>,
     long: Sum<4>,
     short: Sum<4>,
     /// A stuffed bit is taken out.
@@ -130,17 +129,17 @@ impl Logic for Unguard {
         }
         self.aligned.next = self.pair.val() << self.offset.val();
 
-        self.long.left.next = self.offset.val().get_bits::<4>(0);
-        self.long.right.next = self.length.val().get_bits::<4>(0);
-        self.reach.next = self.long.sum.val();
+        self.reach.left.next = self.offset.val().get_bits::<4>(0);
+        self.reach.right.next = self.length_less_one.val().get_bits::<4>(0);
+        self.long.left.next = self.reach.sum.val();
+        self.long.right.next = 1.into();
         self.short.left.next = self.offset.val().get_bits::<4>(0);
         self.short.right.next = self.takes_one.val().into();
         self.carry_first.next =
             self.leading.val().stuffed && self.leading.val().bits.get_bit(7) && self.offset.val() == 1;
         self.carry_within.next = self.following.val().stuffed
             && self.following.val().bits.get_bit(7)
-            && self.reach.val().get_bit(3)
-            && self.reach.val().get_bits::<3>(0).any();
+            && self.reach.sum.val().get_bit(3);
         self.tail.next = 0x7f.into();
         self.beyond.next = self.tail.val() << self.offset.val();
         if self.carry_within.val() {
@@ -158,7 +157,7 @@ impl Logic for Unguard {
             }
         }
         if self.takes_length.val() {
-            self.position.d.next = self.reach.val();
+            self.position.d.next = self.long.sum.val();
         } else if self.valid.val() {
             self.position.d.next = self.short.sum.val();
         }

@@ -6,6 +6,7 @@
 mod decoder;
 mod encoder;
 mod family;
+mod group;
 mod head;
 mod parse;
 mod predict;

@@ -6,6 +6,7 @@
 
 use skewbit_model::transition::Words;
 
+use super::group::{Group, StagePorts};
 use super::{Choice, Ranked};
 use crate::kit::*;
 
@@ -75,13 +76,8 @@ record! {
 /// term of the place before. Latency 1. Takes a word every clock.
 #[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
-    clock: Input<Clock>,
-    /// No image is running. It resets the block.
-    idle: Input,
-    /// The word from the stage before.
-    before: Input<Summing<N>>,
-    /// The word for the next stage.
-    after: Output<Summing<N>>,
+    #[ports]
+    ports: StagePorts<Summing<N>>,
     /// The bit whose term this stage looks up.
     place: Fixed<U<7>>,
     /// The bits that the sum can have here.
@@ -109,33 +105,6 @@ impl<const N: usize> Logic for Stage<N> {
     }
 }
 
-/// Eight bits of a word's ranking, the last first. Latency 8. Takes a word every clock.
-#[derive(LogicBlock, Circuit, Default)]
-struct Group<const N: usize> {
-    clock: Input<Clock>,
-    /// No image is running. It resets the block.
-    idle: Input,
-    /// The word from the group before.
-    before: Input<Summing<N>>,
-    /// The word for the next group.
-    after: Output<Summing<N>>,
-    stages: Vec<Stage<N>>,
-}
-
-impl<const N: usize> Logic for Group<N> {
-    #[logic]
-    fn update(&mut self) {
-        self.stages[0].before.next = self.before.val();
-        for i in 0..8 {
-            self.stages[i].idle.next = self.idle.val();
-        }
-        for i in 0..7 {
-            self.stages[i + 1].before.next = self.stages[i].after.val();
-        }
-        self.after.next = self.stages[7].after.val();
-    }
-}
-
 /// Finds a word's number of transitions, S, and its rank among the words with as many: for each 1 bit, it adds the
 /// number of such words that have a 0 there. The latency is the word's bits and one. Takes a word every clock, and
 /// never stalls.
@@ -158,7 +127,7 @@ pub struct Rank<const N: usize> {
     /// The word as it leaves them.
     finished: Wire<Summing<N>>,
     /// From the word's last bits to its first.
-    groups: Vec<Group<N>>,
+    groups: Vec<Group<Summing<N>, Stage<N>>>,
     /// A word has no more transitions than bits.
     transitions_in_range: Invariant,
 }

@@ -2,6 +2,7 @@
 
 use skewbit_model::transition::Words;
 
+use super::group::{Group, StagePorts};
 use super::rank::{Binomial, widest};
 use super::{Choice, Ranked};
 use crate::kit::*;
@@ -28,13 +29,8 @@ record! {
 /// word every clock.
 #[derive(LogicBlock, Circuit, Default)]
 struct Stage<const N: usize> {
-    clock: Input<Clock>,
-    /// No image is running. It resets the block.
-    idle: Input,
-    /// The word from the stage before.
-    before: Input<Spending<N>>,
-    /// The word for the next stage.
-    after: Output<Spending<N>>,
+    #[ports]
+    ports: StagePorts<Spending<N>>,
     /// The bit above any rank here, which a subtraction sets if it borrows.
     borrow: Fixed<U<N>>,
     /// The bits that what is left of the rank can have.
@@ -81,33 +77,6 @@ impl<const N: usize> Logic for Stage<N> {
     }
 }
 
-/// Finds eight bits of a word, from the top. Latency 16. Takes a word every clock.
-#[derive(LogicBlock, Circuit, Default)]
-struct Group<const N: usize> {
-    clock: Input<Clock>,
-    /// No image is running. It resets the block.
-    idle: Input,
-    /// The word from the group before.
-    before: Input<Spending<N>>,
-    /// The word for the next group.
-    after: Output<Spending<N>>,
-    stages: Vec<Stage<N>>,
-}
-
-impl<const N: usize> Logic for Group<N> {
-    #[logic]
-    fn update(&mut self) {
-        self.stages[0].before.next = self.before.val();
-        for i in 0..8 {
-            self.stages[i].idle.next = self.idle.val();
-        }
-        for i in 0..7 {
-            self.stages[i + 1].before.next = self.stages[i].after.val();
-        }
-        self.after.next = self.stages[7].after.val();
-    }
-}
-
 /// Finds the word that has a number of transitions, S, and a rank. The latency is twice the word's bits.
 /// Takes a word every clock, and never stalls. A pair that no word has gives some word, and raises `bad`.
 #[derive(LogicBlock, Circuit, Default)]
@@ -135,7 +104,7 @@ pub struct Unrank<const N: usize> {
     /// The number of words with each S.
     group_sizes: Lookup<7, N>,
     /// From the word's first bits to its last.
-    groups: Vec<Group<N>>,
+    groups: Vec<Group<Spending<N>, Stage<N>>>,
 }
 
 impl<const N: usize> Unrank<N> {

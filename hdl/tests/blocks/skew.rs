@@ -154,8 +154,10 @@ fn the_memory_and_the_estimator_follow_the_model() {
             for (index, memory) in memories.iter_mut().enumerate() {
                 memory.valid.next = clock < expected.len();
                 memory.context.next = number(expected.get(clock).map_or(0, |next| next.context));
-                memory.next_state.next =
-                    estimator.afters[2 * index + usize::from(due.is_some_and(Expected::lps))].val();
+                memory.next_state.next = match estimator.learns[index].val() {
+                    true => estimator.afters[2 * index + usize::from(due.is_some_and(Expected::lps))].val(),
+                    false => memory.state.val(),
+                };
                 memory.tick();
             }
             estimator.tick();
@@ -270,7 +272,7 @@ fn the_decoding_interval_finds_the_models_decisions_in_its_payload() {
             let decides = unguard.valid.val() && !interval.owed.val();
             (interval.skew_less_one.next, interval.decide.next) = (decision.skew_less_one(), decides);
             interval.bits_valid.next = unguard.valid.val();
-            unguard.length.next = interval.settle().length.val();
+            unguard.length_less_one.next = interval.settle().length_less_one.val();
             interval.bits.next = unguard.settle().bits.val();
             interval.carry_first.next = unguard.carry_first.val();
             interval.carry_within.next = unguard.carry_within.val();
