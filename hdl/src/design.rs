@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use skewbit_model::Coder;
+use skewbit_model::{Coder, MAX_PIXELS, MAX_SIDE};
 
 use crate::family::Family;
-use crate::{Bounds, Core, family_of};
+use crate::{Bounds, Core, Side, VideoFifo, Wrappers, family_of, wrappers};
 
 /// Why a coder has no cores.
 #[derive(Debug, thiserror::Error)]
@@ -32,12 +32,17 @@ impl fmt::Display for Role {
     }
 }
 
-/// A coder that the hardware can take, and the widest row that its cores hold.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A coder that the hardware can take, the widest row that its cores hold, and what stands on their two sides.
+/// Its widths, latencies and bounds are those of the bare cores.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Design {
     coder: Coder,
     max_width: u32,
+    wrappers: Wrappers,
 }
+
+// `wrapped` refuses a rate that is no number.
+impl Eq for Design {}
 
 impl Design {
     /// The usual `max_width`.
@@ -53,7 +58,35 @@ impl Design {
                 "the cores take a maximum width of 1 to 65535, not {max_width}"
             )));
         }
-        Ok(Self { coder, max_width })
+        Ok(Self { coder, max_width, wrappers: Wrappers::default() })
+    }
+
+    /// The same cores inside other wrappers. Fails if a core cannot keep up with a peer that cannot wait.
+    pub fn wrapped(self, wrappers: Wrappers) -> Result<Self, Unsupported> {
+        wrappers.obstacle(self.max_width).map_or(Ok(()), |reason| Err(Unsupported(reason)))?;
+        let design = Self { wrappers, ..self };
+        if wrappers.sink_rate.is_some() {
+            design.check_role(Role::Decoder)?;
+        }
+        for &role in design.roles().iter().filter(|_| wrappers.pixels == Side::Video) {
+            wrappers::video_fifo(&design, role).map_err(Unsupported)?;
+        }
+        Ok(design)
+    }
+
+    /// What stands on the cores' two sides.
+    pub fn wrappers(&self) -> &Wrappers {
+        &self.wrappers
+    }
+
+    /// A core's FIFO, if its pixels are video.
+    pub fn video_fifo(&self, role: Role) -> Option<VideoFifo> {
+        wrappers::video_fifo(self, role).ok().filter(|_| self.wrappers.pixels == Side::Video)
+    }
+
+    /// The most rows that a wrapped encoder puts in a page, since a `.skb` file takes no more at the widest row.
+    pub fn max_rows(&self) -> u32 {
+        (MAX_PIXELS / u64::from(self.max_width)).min(MAX_SIDE.into()) as u32
     }
 
     /// The coder.

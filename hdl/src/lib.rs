@@ -43,6 +43,7 @@ pub mod stream;
 pub mod system;
 #[doc(hidden)]
 pub mod transition;
+mod wrappers;
 
 pub use bounds::{Bounds, Limit};
 #[doc(hidden)]
@@ -50,6 +51,7 @@ pub use core::{Core, Direction, Inputs, Outputs, Port};
 pub use design::{Design, Role, Unsupported};
 #[doc(hidden)]
 pub use kit::{U, describe};
+pub use wrappers::{Side, VideoFifo, Wrappers};
 
 /// The coders that have cores. Any other is software only.
 fn family_of(coder: &skewbit_model::Coder) -> Option<&dyn family::Family> {

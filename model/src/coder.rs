@@ -148,7 +148,8 @@ impl Coder {
     }
 
     /// The body of a `.skb` file's coder record.
-    pub(crate) fn to_record(&self, omit_bank: bool) -> Vec<u8> {
+    #[doc(hidden)]
+    pub fn to_record(&self, omit_bank: bool) -> Vec<u8> {
         [vec![self.facts().number], self.config().write_record(omit_bank)].concat()
     }
 

@@ -73,7 +73,7 @@ impl Cores {
             Some(preset) => format!("--preset {preset}"),
             None => format!("--config {}_coder.toml", self.name),
         };
-        format!("{coder} --max-width {}", self.design.max_width())
+        format!("{coder} --max-width {}{}", self.design.max_width(), self.design.wrappers().options())
     }
 
     /// The names and contents of both cores, the FuseSoC core file, a clock constraint, and the coder's

@@ -45,6 +45,7 @@ fn evaluate(expression: &Expression, values: &Values) -> (u128, usize) {
                 match op {
                     Unary::Not => ((!U::<N>::new(a)).get(), N),
                     Unary::Any => (U::<N>::new(a).any().into(), 1),
+                    Unary::Xor => (U::<N>::new(a).xor().into(), 1),
                     _ => (U::<N>::new(a).all().into(), 1),
                 }
             )
@@ -200,7 +201,10 @@ impl Drawing {
                 number(self.dice.below(width)),
                 self.expression(1, inner),
             ),
-            9 => Expression::Unary(self.dice.pick(&[Unary::Any, Unary::All]), self.expression(other, inner)),
+            9 => Expression::Unary(
+                self.dice.pick(&[Unary::Any, Unary::All, Unary::Xor]),
+                self.expression(other, inner),
+            ),
             _ => {
                 let op = self.dice.pick(&[Op::Eq, Op::Ne, Op::Lt, Op::Le, Op::Gt, Op::Ge]);
                 Expression::Binary(self.expression(other, inner), op, operand(self, other))

@@ -58,6 +58,12 @@ impl<const N: usize> U<N> {
         self.0 != 0
     }
 
+    /// Whether an odd number of bits is set.
+    #[inline]
+    pub fn xor(self) -> bool {
+        self.0.count_ones() % 2 == 1
+    }
+
     /// Whether every bit is set.
     #[inline]
     pub fn all(self) -> bool {

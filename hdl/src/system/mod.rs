@@ -1,6 +1,8 @@
 //! An engine, and the wrappers that make it a core.
 
+mod crc;
 mod engine;
+pub mod memory;
 mod session;
 mod shell;
 

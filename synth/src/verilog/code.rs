@@ -113,7 +113,7 @@ impl<'a> Code<'a> {
             Some(("==" | "!=" | "<" | ">" | "<=" | ">=", ..)) => matches!(outer, "&&" | "||"),
             Some(("+" | "-", ..)) => is_first && matches!(outer, "+" | "-"),
             Some((inner, ..)) => is_first && inner == outer,
-            None => !matches!(*expr.node, Node::All(_)),
+            None => !matches!(*expr.node, Node::All(_) | Node::Parity(_)),
         };
         if is_bare { self.expr(expr) } else { format!("({})", self.expr(expr)) }
     }
@@ -134,6 +134,8 @@ impl<'a> Code<'a> {
             Node::Not(a) => format!("{}{}", if a.width == 1 { '!' } else { '~' }, self.operand(a, "", false)),
             Node::All(a) if matches!(*a.node, Node::Not(_)) => format!("&({})", self.expr(a)),
             Node::All(a) => format!("&{}", self.operand(a, "", false)),
+            Node::Parity(a) if matches!(*a.node, Node::Not(_)) => format!("^({})", self.expr(a)),
+            Node::Parity(a) => format!("^{}", self.operand(a, "", false)),
             Node::Concat(parts) => {
                 let parts: Vec<_> = parts.iter().rev().map(|part| self.expr(part)).collect();
                 format!("{{{}}}", parts.join(", "))

@@ -48,6 +48,7 @@ pub enum Node {
     Not(Expr),
     Any(Expr),
     All(Expr),
+    Parity(Expr),
     /// The operands have one width, unless the second is a shift's distance.
     Binary(Op, Expr, Expr),
     /// A sum, a difference or a shift, from this bit up. Any other slice moves into the operands.
@@ -96,7 +97,7 @@ impl Expr {
     pub fn operands(&self) -> Vec<&Self> {
         match &*self.node {
             Node::Const(..) | Node::Net(..) => vec![],
-            Node::Not(a) | Node::Any(a) | Node::All(a) | Node::Slice(a, _) => vec![a],
+            Node::Not(a) | Node::Any(a) | Node::All(a) | Node::Parity(a) | Node::Slice(a, _) => vec![a],
             Node::Binary(_, a, b) => vec![a, b],
             Node::Concat(parts) | Node::Opaque(parts) => parts.iter().collect(),
         }
@@ -109,6 +110,7 @@ impl Expr {
             Node::Not(a) => change(a).not(),
             Node::Any(a) => change(a).reduce(false),
             Node::All(a) => change(a).reduce(true),
+            Node::Parity(a) => change(a).parity(),
             Node::Binary(op, a, b) => Self::binary(*op, change(a), change(b)),
             Node::Slice(a, low) => change(a).slice(*low, self.width),
             Node::Concat(parts) => Self::concat(parts.iter().map(change)),
@@ -183,6 +185,15 @@ impl Expr {
             0 => Self::constant(all.into(), 1),
             1 => open,
             _ => Self::new(if all { Node::All(open) } else { Node::Any(open) }, 1),
+        }
+    }
+
+    /// Whether an odd number of bits is set.
+    pub fn parity(&self) -> Self {
+        match (self.value(), self.slice(0, self.significant())) {
+            (Some(value), _) => Self::constant(value.count_ones().into(), 1),
+            (None, bit) if bit.width == 1 => bit,
+            (None, bits) => Self::new(Node::Parity(bits), 1),
         }
     }
 

@@ -311,6 +311,7 @@ impl Lowering<'_> {
             Expression::Unary(VerilogOpUnary::Not, inner) => bits(inner)?.not(),
             Expression::Unary(VerilogOpUnary::Any, inner) => bits(inner)?.reduce(false),
             Expression::Unary(VerilogOpUnary::All, inner) => bits(inner)?.reduce(true),
+            Expression::Unary(VerilogOpUnary::Xor, inner) => bits(inner)?.parity(),
             Expression::Index(from, place) => select(from, place, 1)?,
             Expression::Slice(from, width, place) => select(from, place, *width)?,
             Expression::IndexReplace(all, place, bit) => {

@@ -1,0 +1,169 @@
+//! The register map. The circuit, the register page, the C header and the SystemRDL file all come from here.
+
+use crate::system::crc::crc32;
+use crate::{Design, Role, Side};
+
+/// What software can do with some bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// They never change.
+    Constant,
+    /// The core sets them.
+    Read,
+    /// Software sets them, and can read them back.
+    Write,
+    /// Writing 1 acts once. They read as 0.
+    Pulse,
+    /// The core sets them. They hold until they are written with 1, or until the next start.
+    Sticky,
+}
+
+/// Some bits of a register.
+#[derive(Clone, Copy, Debug)]
+pub struct Bits {
+    pub name: &'static str,
+    pub low: usize,
+    pub width: usize,
+    pub access: Access,
+    pub doc: &'static str,
+}
+
+/// A register of 32 bits. Bits that are not listed read as 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    pub name: &'static str,
+    pub offset: usize,
+    pub doc: &'static str,
+    pub fields: &'static [Bits],
+    /// Its value after reset, but for `ID`: see [`id`].
+    pub reset: u32,
+    /// The cores that have it. In any other it reads as 0.
+    pub present: fn(&Design, Role) -> bool,
+}
+
+impl Bits {
+    pub const fn mask(&self) -> u32 {
+        (u32::MAX >> (32 - self.width)) << self.low
+    }
+}
+
+impl Register {
+    /// The bits that there are.
+    pub fn mask(&self) -> u32 {
+        self.fields.iter().fold(0, |mask, bits| mask | bits.mask())
+    }
+}
+
+/// Declares each register and each of its named fields as a constant, and lists them in `ALL`.
+macro_rules! registers {
+    ($($offset:literal $name:ident $(= $reset:literal)? if $present:ident, $doc:literal {
+        $($low:literal $(+ $width:literal)? $($field:ident)?: $access:ident $($field_doc:literal)?,)*
+    })*) => {
+        $(pub const $name: Register = Register {
+            name: stringify!($name),
+            offset: $offset,
+            doc: $doc,
+            fields: &[$(registers!(@ $low $($width)? [$($field)?] $access $($field_doc)?)),*],
+            reset: 0 $(+ $reset)?,
+            present: $present,
+        };
+        $($(pub const $field: u32 = 1 << $low;)?)*)*
+
+        /// Every register, by offset.
+        pub const ALL: &[Register] = &[$($name),*];
+    };
+    (@ $low:literal $($width:literal)? [$($field:ident)?] $access:ident $($doc:literal)?) => {
+        Bits {
+            name: [$(stringify!($field),)? "VALUE"][0],
+            low: $low,
+            width: [$($width,)? 1][0],
+            access: Access::$access,
+            doc: [$($doc,)? ""][0],
+        }
+    };
+}
+
+registers! {
+    0x00 ID if always, "Tells one core from another." {
+        0 IS_DECODER: Constant "0 in an encoder, 1 in a decoder.",
+        2 + 2 PIXEL_SIDE: Constant "The pixels are a stream (0), video (1), or in memory (2).",
+        4 + 2 PAYLOAD_SIDE: Constant "The payload is a stream (0), or in memory (2).",
+        8 + 16 CODER: Constant "The low half of the CRC-32 of the body of the coder's record in a .skb file.",
+        24 + 8 MAGIC: Constant "0x53, the letter S.",
+    }
+    0x04 CONTROL if always, "Starts and stops a job." {
+        0 START: Pulse "Copies the settings and starts a job, unless one is running.",
+        1 ABORT: Pulse "Ends the job as soon as the bus has answered what was asked of it.",
+        2 END_PAGE: Pulse "In a video encoder, acts as a pulse on page_end.",
+    }
+    0x08 STATUS if always, "How the job stands." {
+        0 BUSY: Read "A job is running.",
+        1 DONE: Sticky "The job has ended, well or not, and its last write is answered.",
+        2 BAD_IMAGE: Sticky "A setting is out of range, the payload is damaged, or a pixel stream ended in mid-row.",
+        3 BUS_ERROR: Sticky "A read or a write was answered with an error.",
+        4 BUFFER_FULL: Sticky "The payload does not fit its buffer.",
+        5 VIDEO_FAULT: Sticky "Video overflowed the FIFO, or had a line or a frame of the wrong length.",
+    }
+    0x0c IRQ_ENABLE if always, "The bits of STATUS that raise irq." { 0 + 6: Write, }
+    0x10 WIDTH if always, "Pixels in a row." { 0 + 32: Write, }
+    0x14 HEIGHT if has_height, "Rows. With 0, a video encoder's page has any length." { 0 + 32: Write, }
+    0x18 STRIDE if has_raster, "Bytes from the start of a row to the next: any number that holds a row." {
+        0 + 32: Write,
+    }
+    0x1c THRESHOLD = 128 if takes_video, "A grey value below this is black." { 0 + 8: Write, }
+    0x20 RASTER if has_raster, "The first row's address, a multiple of the bus's bytes." { 0 + 32: Write, }
+    0x28 PAYLOAD if has_payload, "The payload's address, a multiple of the bus's bytes." { 0 + 32: Write, }
+    0x30 PAYLOAD_BYTES if has_payload, "An encoder's room for the payload, or a decoder's exact length of it." {
+        0 + 32: Write,
+    }
+    0x34 BYTES if always, "The payload's length, once a job has ended well." { 0 + 32: Read, }
+    0x38 ROWS if always, "The rows done." { 0 + 24: Read, }
+    0x3c CRC if always, "The CRC-32 of those rows, as a .skb file has it." { 0 + 32: Read, }
+    0x40 CAUSE if always, "More about how the last job ended." {
+        0 ABORTED: Read "It was aborted before it had finished.",
+        1 BAD_SETTING: Read "A setting was out of range, so it did nothing.",
+        2 OVERFLOW: Read "Video overflowed the FIFO.",
+        3 FRAMING: Read "Video had a line or a frame of the wrong length.",
+    }
+}
+
+fn always(_: &Design, _: Role) -> bool {
+    true
+}
+
+fn has_height(design: &Design, role: Role) -> bool {
+    role == Role::Decoder || design.wrappers().pixels != Side::Stream
+}
+
+fn has_raster(design: &Design, _: Role) -> bool {
+    design.wrappers().pixels == Side::Memory
+}
+
+fn has_payload(design: &Design, _: Role) -> bool {
+    design.wrappers().payload == Side::Memory
+}
+
+fn takes_video(design: &Design, role: Role) -> bool {
+    role == Role::Encoder && design.wrappers().pixels == Side::Video
+}
+
+/// The value of `ID`.
+pub fn id(design: &Design, role: Role) -> u32 {
+    let (wrappers, coder) = (design.wrappers(), crc32(&design.coder().to_record(false)) & 0xffff);
+    let sides = wrappers.pixels as u32 * PIXEL_SIDE + wrappers.payload as u32 * PAYLOAD_SIDE;
+    0x53 * MAGIC + coder * CODER + sides + u32::from(role == Role::Decoder) * IS_DECODER
+}
+
+/// What a static table's window holds.
+pub const TABLE_DOC: &str = "The static table, a word for each context: m in bit 4, and Q below it. It cannot be \
+                             read, is kept through reset, and refuses a write during a job with SLVERR.";
+
+/// The offset of a static table's window, which is the upper half of the core's addresses.
+pub fn table_offset(design: &Design) -> Option<usize> {
+    design.table_address_bits().map(|bits| (4 << bits).max(0x100))
+}
+
+/// The width of the AXI4-Lite addresses.
+pub fn address_bits(design: &Design) -> usize {
+    table_offset(design).map_or(8, |offset| offset.ilog2() as usize + 1)
+}

@@ -1,0 +1,3 @@
+//! The memory wrapper.
+
+pub mod map;

@@ -1,0 +1,233 @@
+//! What stands on each side of a core, and the FIFO that video needs.
+
+use std::{fmt, str::FromStr};
+
+use crate::{Design, Role};
+
+/// How pixels or payload reach a core.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Side {
+    /// AXI4-Stream, one packet an image.
+    #[default]
+    Stream,
+    /// AXI4-Stream video, a byte a pixel. Pixels only.
+    Video,
+    /// A buffer in memory, through an AXI4 master that registers control.
+    Memory,
+}
+
+impl Side {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Stream, Self::Video, Self::Memory];
+
+    /// The name that `--pixels` and `--payload` take.
+    pub fn name(self) -> &'static str {
+        ["stream", "video", "memory"][self as usize]
+    }
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Side {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.iter().copied().find(|side| side.name() == name);
+        found.ok_or_else(|| format!("no side is called {name:?}"))
+    }
+}
+
+/// The two sides of a design's cores, for [`Design::wrapped`]. The default is a bare core.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Wrappers {
+    /// An encoder's input, and a decoder's output.
+    pub pixels: Side,
+    /// An encoder's output, and a decoder's input.
+    pub payload: Side,
+    /// Of video: 1, 2, 4, 8 or 16.
+    pub pixels_per_beat: u32,
+    /// The width of the AXI4 master's data: 32, 64 or 128.
+    pub bus_bits: u32,
+    /// The encoder's video source cannot wait, and gives at most so many pixels a clock.
+    pub source_rate: Option<f64>,
+    /// The decoder's video sink cannot wait between lines, and takes at most so many pixels a clock.
+    pub sink_rate: Option<f64>,
+    /// The pixels in a line at those rates; by default the widest row.
+    pub line_width: Option<u32>,
+    /// The least pixels that the video FIFO holds, in place of the size that follows from a rate.
+    pub fifo_pixels: Option<u32>,
+}
+
+impl Default for Wrappers {
+    fn default() -> Self {
+        Self {
+            pixels: Side::Stream,
+            payload: Side::Stream,
+            pixels_per_beat: 1,
+            bus_bits: 64,
+            source_rate: None,
+            sink_rate: None,
+            line_width: None,
+            fifo_pixels: None,
+        }
+    }
+}
+
+impl Wrappers {
+    /// Whether both sides are streams.
+    pub fn is_bare(&self) -> bool {
+        (self.pixels, self.payload) == (Side::Stream, Side::Stream)
+    }
+
+    /// Whether a side is in memory, so that the core has registers and an AXI4 master.
+    pub fn has_registers(&self) -> bool {
+        self.pixels == Side::Memory || self.payload == Side::Memory
+    }
+
+    /// A core's input side, then its output side.
+    #[doc(hidden)]
+    pub fn sides(&self, role: Role) -> (Side, Side) {
+        if role == Role::Encoder { (self.pixels, self.payload) } else { (self.payload, self.pixels) }
+    }
+
+    /// The rate of a core's video peer, if that cannot wait.
+    #[doc(hidden)]
+    pub fn rate(&self, role: Role) -> Option<f64> {
+        if role == Role::Encoder { self.source_rate } else { self.sink_rate }
+    }
+
+    /// The pixels in a word of the video FIFO.
+    #[doc(hidden)]
+    pub fn word_pixels(&self) -> u32 {
+        self.pixels_per_beat.max(8)
+    }
+
+    /// The options with which a `skewbit` command gets these, each after a space.
+    pub fn options(&self) -> String {
+        let usual = Self::default();
+        let unless = |own: &dyn ToString, usual: &dyn ToString| {
+            Some(own.to_string()).filter(|own| *own != usual.to_string())
+        };
+        let options = [
+            ("pixels", unless(&self.pixels, &usual.pixels)),
+            ("payload", unless(&self.payload, &usual.payload)),
+            ("pixels-per-beat", unless(&self.pixels_per_beat, &usual.pixels_per_beat)),
+            ("bus-bits", unless(&self.bus_bits, &usual.bus_bits)),
+            ("source-rate", self.source_rate.map(|rate| rate.to_string())),
+            ("sink-rate", self.sink_rate.map(|rate| rate.to_string())),
+            ("line-width", self.line_width.map(|width| width.to_string())),
+            ("fifo", self.fifo_pixels.map(|pixels| pixels.to_string())),
+        ];
+        options.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect()
+    }
+
+    /// Why no design can have these.
+    pub(crate) fn obstacle(&self, max_width: u32) -> Option<String> {
+        let (usual, beat) = (Self::default(), self.pixels_per_beat);
+        let of_video =
+            Self { pixels: usual.pixels, payload: usual.payload, bus_bits: usual.bus_bits, ..*self };
+        let rates = || [self.source_rate, self.sink_rate].into_iter().flatten();
+        let obstacles = [
+            (self.payload == Side::Video, "a payload is a stream or in memory, and no video".into()),
+            (
+                ![1, 2, 4, 8, 16].contains(&beat),
+                format!("video has 1, 2, 4, 8 or 16 pixels a beat, not {beat}"),
+            ),
+            (
+                ![32, 64, 128].contains(&self.bus_bits),
+                format!("a bus has 32, 64 or 128 bits, not {}", self.bus_bits),
+            ),
+            (
+                self.pixels != Side::Video && of_video != usual,
+                format!("only video takes{}", of_video.options()),
+            ),
+            (!self.has_registers() && self.bus_bits != usual.bus_bits, "only memory takes --bus-bits".into()),
+            (
+                !rates().all(|rate| rate > 0.0 && rate <= beat.into()),
+                format!("a rate is above 0, and at most the pixels of a beat, which are {beat}"),
+            ),
+            (
+                self.line_width.is_some_and(|width| !(1..=max_width).contains(&width)),
+                format!("a line has from 1 pixel to the maximum width, which is {max_width}"),
+            ),
+            (self.line_width.is_some() && rates().count() == 0, "--line-width goes with a rate".into()),
+        ];
+        obstacles.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
+    }
+}
+
+/// A core's video FIFO.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VideoFifo {
+    /// The pixels that it holds.
+    pub pixels: u32,
+    /// With a rate, the pixels that are enough for any image. `None` also if the core may fall behind for good.
+    pub needed_pixels: Option<u64>,
+    /// That holds if so many clocks pass after reset, and after each page's end, before a page starts.
+    pub rest_clocks: u64,
+}
+
+/// The words of a FIFO's RAM that stay free for those in flight.
+const SLACK_WORDS: u64 = 8;
+/// The words that pass while the wrapper starts a page and fills its own registers.
+const STARTING_WORDS: u64 = 16;
+const MOST_WORDS: u64 = 1 << 16;
+
+/// The FIFO that keeps lines of this width moving at this rate, whatever the image.
+fn needed_pixels(design: &Design, role: Role, width: u32, rate: f64) -> Option<u64> {
+    let (wrappers, beat) = (design.wrappers(), design.pixel_bits() as u64);
+    let word = wrappers.word_pixels();
+    // The wrapper passes a word a clock, and its CRC takes a clock more for a word that is not whole.
+    let pauses = word > 8 && width.div_ceil(8) % 2 == 1 || role == Role::Decoder && wrappers.has_registers();
+    let line_clocks = (f64::from(width) / rate).max(width.div_ceil(wrappers.pixels_per_beat).into());
+    if f64::from(width.div_ceil(word) + u32::from(pauses)) > line_clocks {
+        return None;
+    }
+    // One beat waits to learn whether it is the page's last, and one is being gathered. A decoder also holds a line.
+    let beats = design.bounds(role).fifo_beats(width, rate)? + 2;
+    let line = if role == Role::Decoder { width.next_multiple_of(word) } else { 0 };
+    Some(beats * beat + STARTING_WORDS * u64::from(word) + u64::from(line))
+}
+
+pub(crate) fn video_fifo(design: &Design, role: Role) -> Result<VideoFifo, String> {
+    let (wrappers, max_width) = (design.wrappers(), design.max_width());
+    let (width, word) = (wrappers.line_width.unwrap_or(max_width), u64::from(wrappers.word_pixels()));
+    let rate = wrappers.rate(role);
+    let needed = rate.and_then(|rate| needed_pixels(design, role, width, rate));
+    let asked = match (wrappers.fifo_pixels, rate, needed) {
+        (Some(pixels), ..) => pixels.into(),
+        (None, None, _) => 248 * word,
+        (None, Some(_), Some(pixels)) => pixels,
+        (None, Some(rate), None) => {
+            let keeps_up =
+                |steps: &u32| needed_pixels(design, role, width, f64::from(*steps) / 1000.0).is_some();
+            let best = (1..=1000 * wrappers.pixels_per_beat).take_while(keeps_up).last().unwrap_or(0);
+            return Err(format!(
+                "the {role} cannot keep up with {rate} pixels a clock on every image: in lines of {width} it is sure \
+                 of {}. Take a faster preset or clock, or size the FIFO for your own pages with --fifo",
+                f64::from(best) / 1000.0
+            ));
+        }
+    };
+    // A decoder starts a line only when it holds all of it.
+    let least = if role == Role::Decoder { max_width.into() } else { 1 };
+    let words = (asked.max(least).div_ceil(word) + SLACK_WORDS).next_power_of_two();
+    if words > MOST_WORDS {
+        let most = (MOST_WORDS - SLACK_WORDS) * word;
+        return Err(format!("the {role}'s FIFO would hold {asked} pixels, and can hold {most} at most"));
+    }
+    let between = design.bounds(role).clocks.iter().map(|limit| limit.per_image).fold(0.0, f64::max);
+    let draining = rate.zip(needed).map_or(0.0, |(rate, pixels)| pixels as f64 / rate);
+    Ok(VideoFifo {
+        pixels: ((words - SLACK_WORDS) * word) as u32,
+        needed_pixels: needed,
+        rest_clocks: (between + draining).ceil() as u64 + STARTING_WORDS,
+    })
+}
