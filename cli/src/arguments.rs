@@ -193,6 +193,9 @@ pub struct ImageArgs {
     /// Rows in each page of such a raster [default: all]
     #[arg(long, value_name = "H", requires = "width")]
     height: Option<u64>,
+    /// Bytes from row to row of such a raster [default: as many as a row takes]
+    #[arg(long, value_name = "N", requires = "width")]
+    stride: Option<u32>,
     /// How a grey image becomes bit planes
     #[arg(long, value_name = "CODE", default_value = "gray")]
     planes: Planes,
@@ -223,6 +226,7 @@ impl ImageArgs {
         };
         (options.threshold, options.strict) = (self.threshold, self.strict);
         options.raster = self.width.map(|width| (width, self.height));
+        options.stride = self.stride;
         let read = match (path != "-" && path.is_file()).then(|| File::open(path).ok()).flatten() {
             Some(file) => stream::read(BufReader::with_capacity(1 << 16, file), &options, sink),
             None => stream::read_pipe(open(path).with_context(|| name(path))?, &options, sink),

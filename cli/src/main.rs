@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod compressed;
 mod failure;
+mod manifest;
 mod output;
 mod plot;
 mod terminal;

@@ -2,7 +2,7 @@
 #![no_main]
 
 use skewbit_model::Error;
-use skewbit_model::container::{Event, Reader};
+use skewbit_model::container::{CodedPage, Event, Reader};
 
 fn mend(file: &mut [u8]) -> Option<()> {
     let (mut crc, mut start, mut at) = (crc32fast::Hasher::new(), 0, 5);
@@ -21,6 +21,13 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut file = data.to_vec();
     mend(&mut file);
     let _ = Reader::new(file.as_slice()).and_then(Reader::summarise);
+    for page in Reader::new(file.as_slice()).and_then(Reader::coded_pages).unwrap_or_default() {
+        let (size, rows) = (page.page(), std::num::NonZeroU32::new(page.stripe_rows()));
+        if size.row_bytes() as u64 * u64::from(size.height()) <= 1 << 16 {
+            let mut again = CodedPage::new(page.coder(), size, rows);
+            let _ = page.parts().iter().try_for_each(|part| again.push(part.payload.clone(), None).map(drop));
+        }
+    }
     let mut current = None;
     // A few bytes may rightly hold a huge blank page, which only wastes time here.
     let mut deliver = |event: Event| match event {

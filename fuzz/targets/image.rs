@@ -30,5 +30,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut sink = Limited::default();
     if stream::read(std::io::Cursor::new(data), &options, &mut sink).is_ok() {
         assert!(!stream::pictures(sink.pages).expect("every page has all its rows").is_empty());
+        let _ = skewbit_image::Packed::read(std::io::Cursor::new(data), None);
     }
 });

@@ -16,8 +16,9 @@
 //! ```
 //!
 //! - [`Document`]: a file's pages, all in memory, and each [`Repair`] that a damaged fax needed.
-//! - [`ReadOptions`]: a threshold for colour scans, and reading from memory.
+//! - [`ReadOptions`]: a threshold for colour scans, rasters with no header, and reading from memory.
 //! - [`WriteOptions`] and [`Format`]: the choice of coder, and writing to any stream.
+//! - [`Packed`]: a file as payloads, from encoder cores or for decoder cores.
 //! - [`Error`] and [`Cause`]: which file failed, and why.
 
 #[macro_use]
@@ -26,6 +27,7 @@ mod error;
 mod ccitt;
 mod jbig2_segments;
 mod open;
+mod packed;
 mod read;
 mod save;
 #[doc(hidden)]
@@ -35,6 +37,7 @@ mod write;
 
 pub use error::{Cause, Error, Result};
 pub use open::{Document, ReadOptions, open};
+pub use packed::Packed;
 pub use read::Repair;
 pub use save::{WriteOptions, save};
 pub use write::Format;

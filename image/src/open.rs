@@ -31,9 +31,25 @@ pub struct ReadOptions {
     pub transform: Transform,
     /// Refuses a file that would need a [`Repair`].
     pub strict: bool,
-    /// The file has no header: its width, and its pages' height if that is given.
-    #[doc(hidden)]
+    /// The file is the rows of a PBM raster, with no header. This is its width, and its pages' height if it is
+    /// not all one page.
     pub raster: Option<(u64, Option<u64>)>,
+    /// The bytes from row to row of such a raster, if they are more than a row takes.
+    ///
+    /// ```
+    /// use skewbit_image::{Format, ReadOptions, WriteOptions};
+    ///
+    /// let mut reading = ReadOptions::default();
+    /// (reading.raster, reading.stride) = (Some((8, None)), Some(4));
+    /// let frame = reading.read(std::io::Cursor::new([0x18, 1, 2, 3, 0x3c, 4, 5, 6]))?;
+    ///
+    /// let (mut writing, mut bytes) = (WriteOptions::default(), Vec::new());
+    /// writing.stride = Some(2);
+    /// writing.write(&mut bytes, Format::Raw, &frame.pages)?;
+    /// assert_eq!(bytes, [0x18, 0, 0x3c, 0]);
+    /// # Ok::<(), skewbit_image::Error>(())
+    /// ```
+    pub stride: Option<u32>,
 }
 
 /// Reads every page of a file. Its format is told from its content, never from its name.
@@ -53,7 +69,7 @@ impl ReadOptions {
         let is_share = self.threshold.is_none_or(|share| (0.0..=1.0).contains(&share));
         ensure!(is_share, "the threshold must be 0 to 1");
         let (mut source, mut pages) = (BufReader::new(source), Vec::new());
-        let repairs = if read::peek_start(&mut source)?.starts_with(read::SKB) {
+        let repairs = if self.raster.is_none() && read::peek_start(&mut source)?.starts_with(read::SKB) {
             stream::decode(Reader::new(source)?, &mut pages).map(|()| Vec::new())?
         } else {
             read::read(source, self, &mut pages)?

@@ -1,5 +1,6 @@
 //! Writing pages from memory.
 
+use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::num::NonZeroU32;
 use std::path::Path;
@@ -8,9 +9,10 @@ use skewbit_model::container::{Options, Writer};
 use skewbit_model::{Coder, Picture, Preset};
 
 use crate::stream::{self, ImageWriter, Pending, Sink};
+use crate::write::TAKES_NO_STRIDE;
 use crate::{Format, Result};
 
-/// How pages are coded in a `.skb`, TIFF, PDF or JBIG2 file. The other formats refuse any but the default options.
+/// How pages are coded in a `.skb`, TIFF, PDF or JBIG2 file. Any other format refuses a coder and stripes.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct WriteOptions {
@@ -19,6 +21,9 @@ pub struct WriteOptions {
     pub coder: Option<Coder>,
     /// Cuts each page into independent stripes of this many rows, which cores or threads can share.
     pub stripe_rows: Option<NonZeroU32>,
+    /// The bytes from row to row of a raster with no header. Zeros fill the gap after each row. Any other
+    /// format refuses this.
+    pub stride: Option<u32>,
 }
 
 /// Writes pages in the [`Format`] of the name's extension. The file appears only when it is complete, so a
@@ -35,24 +40,14 @@ impl WriteOptions {
 
     /// Does what [`save`] does, with these options.
     pub fn save(&self, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
-        let path = path.as_ref();
-        let save = || {
-            let Some(format) = Format::from_path(path) else {
-                bail!(
-                    "the name must end in .skb, .pbm, .pgm, .pnm, .png, .tif, .tiff, .pdf, .jb2, .raw or .bin"
-                )
-            };
-            let (file, pending) = stream::create(path)?;
-            self.write(BufWriter::new(file), format, pages)?;
-            Ok(pending.map_or(Ok(()), Pending::finish)?)
-        };
-        save().map_err(|error| error.in_file(path))
+        whole(path.as_ref(), |sink, format| self.write(sink, format, pages))
     }
 
     /// Writes pages to `sink`, and flushes it. After a failure, it may hold part of a file.
     pub fn write(&self, sink: impl Write, format: Format, pages: &[Picture]) -> Result<()> {
         ensure!(!pages.is_empty(), "there is no page to write");
         let mut sink = if format == Format::Skb {
+            ensure!(self.stride.is_none(), TAKES_NO_STRIDE);
             let coder = self.coder.clone().unwrap_or_else(|| Preset::default().coder());
             let mut options = Options::default();
             options.stripe_rows = self.stripe_rows;
@@ -62,6 +57,19 @@ impl WriteOptions {
         };
         Ok(sink.flush()?)
     }
+}
+
+/// Has `write` fill a file in the format of its extension, and then puts the file in its place.
+pub fn whole(path: &Path, write: impl FnOnce(BufWriter<File>, Format) -> Result<()>) -> Result<()> {
+    let save = || {
+        let Some(format) = Format::from_path(path) else {
+            bail!("the name must end in .skb, .pbm, .pgm, .pnm, .png, .tif, .tiff, .pdf, .jb2, .raw or .bin")
+        };
+        let (file, pending) = stream::create(path)?;
+        write(BufWriter::new(file), format)?;
+        Ok(pending.map_or(Ok(()), Pending::finish)?)
+    };
+    save().map_err(|error| error.in_file(path))
 }
 
 fn send<S: Sink>(pages: &[Picture], mut sink: S) -> Result<S> {

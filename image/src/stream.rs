@@ -16,6 +16,11 @@ pub struct Storage {
     /// Its strips, tiles or regions, and their bytes in all.
     pub stripes: u32,
     pub payload_bytes: u64,
+    /// The rows in its first strip or region, and each one's offset and length. A tiled page lists none.
+    pub stripe_rows: u32,
+    pub places: Vec<(u64, u64)>,
+    /// The first bit of each byte is the lowest.
+    pub reversed: bool,
 }
 
 /// Takes pages. Each is followed by all its rows.

@@ -28,6 +28,27 @@ pub fn stride(width: u32) -> usize {
     width.div_ceil(8) as usize
 }
 
+/// The bytes from the start of the first of `rows` rows to the end of the last. Fails if `stride` is too small.
+#[doc(hidden)]
+pub fn strided_bytes(row_bytes: usize, rows: u32, stride: usize) -> Result<usize> {
+    if stride < row_bytes {
+        return Err(Error::Argument(format!("a stride of {stride} bytes cannot hold a row of {row_bytes}")));
+    }
+    let Some(before_last) = rows.checked_sub(1) else { return Ok(0) };
+    let bytes = stride.checked_mul(before_last as usize).and_then(|bytes| bytes.checked_add(row_bytes));
+    let bytes = bytes.filter(|&bytes| isize::try_from(bytes).is_ok());
+    bytes.ok_or_else(|| Error::Argument(format!("a stride of {stride} bytes is too large")))
+}
+
+fn check_buffer(length: usize, width: u32, height: u32, step: usize) -> Result<()> {
+    match strided_bytes(stride(width), height, step)? {
+        needed if needed <= length => Ok(()),
+        needed => Err(Error::Argument(format!(
+            "{height} rows at a stride of {step} take {needed} bytes, not {length}"
+        ))),
+    }
+}
+
 /// Zeroes the bits after the last pixel of a row.
 pub(crate) fn clear_padding(row: &mut [u8], width: u32) {
     if let Some(last) = row.last_mut() {
@@ -57,6 +78,35 @@ impl Bitmap {
         }
         raster.chunks_mut(stride(width)).for_each(|row| clear_padding(row, width));
         Ok(Self { width, height, bits: BitVec::from_vec(raster) })
+    }
+
+    /// Copies an image out of a frame buffer whose rows start `stride` bytes apart. The buffer may end with
+    /// the last row's pixels, or go on.
+    ///
+    /// ```
+    /// let image = skewbit_model::Bitmap::from_strided(8, 2, &[0x18, 1, 2, 3, 0x3c], 4)?;
+    /// assert_eq!(image.raster(), [0x18, 0x3c]);
+    ///
+    /// let mut frame = [7; 4];
+    /// image.copy_to_strided(&mut frame, 2)?;
+    /// assert_eq!(frame, [0x18, 7, 0x3c, 7]);
+    /// # Ok::<(), skewbit_model::Error>(())
+    /// ```
+    pub fn from_strided(width: u32, height: u32, buffer: &[u8], stride: usize) -> Result<Self> {
+        check_size(width.into(), height.into())?;
+        check_buffer(buffer.len(), width, height, stride)?;
+        let rows = buffer.chunks(stride).take(height as usize).map(|row| &row[..self::stride(width)]);
+        Self::from_raster(width, height, rows.collect::<Vec<_>>().concat())
+    }
+
+    /// Copies the image into such a buffer, and leaves the bytes between its rows alone.
+    pub fn copy_to_strided(&self, buffer: &mut [u8], stride: usize) -> Result<()> {
+        check_buffer(buffer.len(), self.width, self.height, stride)?;
+        buffer
+            .chunks_mut(stride)
+            .zip(self.rows())
+            .for_each(|(place, row)| place[..row.len()].copy_from_slice(row));
+        Ok(())
     }
 
     /// Builds an image from `black(x, y)`, called in raster order.

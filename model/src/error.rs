@@ -50,6 +50,9 @@ pub enum Error {
     /// A sound record names something unknown, such as a coder: what it is, and its number.
     #[error("the file has an unknown {0} (number {1}), so it needs a newer skewbit; upgrade to read it")]
     NewerFeature(&'static str, u8),
+    /// A payload does not go with the size, the coder or the checksum that was given for it.
+    #[error("{0}")]
+    Mismatch(String),
 }
 
 /// Fails with [`Error::Config`] unless `value` is in `range`.

@@ -49,7 +49,7 @@ pub mod trace;
 pub mod train;
 pub mod transition;
 
-pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride};
+pub use bitmap::{Bitmap, MAX_PIXELS, MAX_SIDE, check_size, stride, strided_bytes};
 pub use coder::{Coder, Payload};
 pub use error::{Error, Result};
 pub use picture::Picture;

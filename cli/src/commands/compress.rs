@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, TypedValueParser};
 use skewbit_image::stream::{ImageWriter, Sink};
 use skewbit_image::{Cause, Format, WriteOptions};
 use skewbit_model::container::{Options, Page, Writer};
@@ -24,12 +24,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The format, whatever the extension
-    #[arg(long, conflicts_with = "payload_only", value_parser = formats([
-        PossibleValue::new("skb").help("Any coder"),
-        PossibleValue::new("tiff").alias("tif").help("g4"),
-        PossibleValue::new("pdf").help("jbig2 or g4"),
-        PossibleValue::new("jb2").alias("jbig2").help("jbig2"),
-    ]))]
+    #[arg(long, conflicts_with = "payload_only", value_parser = file_formats())]
     format: Option<Format>,
     /// Writes only the packet that the encoder core sends, with no header or checksum
     #[arg(long)]
@@ -50,6 +45,16 @@ pub struct Args {
     coder: CoderArgs,
     #[command(flatten)]
     reading: ImageArgs,
+}
+
+/// A parser for the formats that hold our payloads.
+pub fn file_formats() -> impl TypedValueParser<Value = Format> {
+    formats([
+        PossibleValue::new("skb").help("Any coder"),
+        PossibleValue::new("tiff").alias("tif").help("g4"),
+        PossibleValue::new("pdf").help("jbig2 or g4"),
+        PossibleValue::new("jb2").alias("jbig2").help("jbig2"),
+    ])
 }
 
 /// Codes one black-and-white page. A static coder must see it whole first.

@@ -1,6 +1,6 @@
 //! `skewbit decompress`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::builder::PossibleValue;
@@ -38,6 +38,9 @@ pub struct Args {
     /// Pixels an inch for a PNG, TIFF, PDF or JBIG2 file, such as 300 or 204x98; or none [default: the file's own]
     #[arg(long, value_name = "X[xY]")]
     dpi: Option<Dpi>,
+    /// Bytes from row to row of a raster with no header; zeros fill the gap [default: as many as a row takes]
+    #[arg(long, value_name = "N")]
+    stride: Option<u32>,
     /// Reads a bare packet from an encoder core. It needs the size, and the options that made the core
     #[arg(long, requires_all = ["width", "height"])]
     payload_only: bool,
@@ -54,16 +57,19 @@ pub struct Args {
     coder: CoderArgs,
 }
 
-/// The format that was asked for, or else the name's. A pipe or a device takes Netpbm.
-fn format(Args { format, output, .. }: &Args) -> Result<Format> {
+/// The format that was asked for, or else the name's. A pipe or a device takes Netpbm, or with a stride
+/// a raster.
+fn format(Args { format, output, stride, .. }: &Args) -> Result<Format> {
     let is_stream = *output == *"-" || output.metadata().is_ok_and(|file| !file.is_file());
     let named = Format::from_path(output).filter(|&format| format != Format::Skb);
     let advice = "the name must end in .pbm, .pgm, .pnm, .png, .tif, .tiff, .pdf, .jb2, .raw or .bin, or give --format";
-    format.or(named).or(is_stream.then_some(Format::Pnm)).context(advice).with_context(|| name(output))
+    let streamed = if stride.is_some() { Format::Raw } else { Format::Pnm };
+    format.or(named).or(is_stream.then_some(streamed)).context(advice).with_context(|| name(output))
 }
 
-fn table(args: &Args, coder: &Coder) -> Result<Option<Table>> {
-    match (coder, &args.table, coder.bank().map(|bank| bank.tables())) {
+/// The table of the bare payload in the file `payload`: the one in `table`, or else a bank's only one.
+pub fn read_table(coder: &Coder, table: Option<&Path>, payload: &Path) -> Result<Option<Table>> {
+    match (coder, table, coder.bank().map(|bank| bank.tables())) {
         (Coder::Skew(config), Some(path), _) if config.is_static() => {
             let table = read_small(path).and_then(|bytes| Ok(Table::from_bytes(&bytes, config.template())?));
             table.map(Some).with_context(|| name(path))
@@ -71,7 +77,7 @@ fn table(args: &Args, coder: &Coder) -> Result<Option<Table>> {
         (_, Some(_), _) => bail!("--table: only a static coder has a table"),
         (_, None, Some([only])) => Ok(Some(only.clone())),
         (_, None, _) if coder.is_static() => {
-            bail!("{}: a static coder's payload needs --table FILE", name(&args.file))
+            bail!("{}: a static coder's payload needs --table FILE", name(payload))
         }
         (_, None, _) => Ok(None),
     }
@@ -116,6 +122,12 @@ pub fn run(args: &Args) -> Result<()> {
     let is_needed = args.payload_only || matches!(format, Format::Pdf | Format::Jbig2);
     let (coder, mut options) = (if is_needed { args.coder.given()? } else { None }, WriteOptions::default());
     options.coder = coder.clone().filter(|coder| format.holds(coder));
+    options.stride = args.stride;
+    let is_raw = args.stride.is_none() || format == Format::Raw;
+    anyhow::ensure!(
+        is_raw,
+        "--stride: only a raster with no header has one; write .raw, or give --format raw"
+    );
     let mut writer = ImageWriter::new(output, format, &options)?;
     let sink: &mut dyn Sink = match args.dpi {
         Some(Dpi(resolution)) => &mut WithResolution(resolution, &mut writer),
@@ -123,7 +135,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let decoded = if args.payload_only {
         let coder = coder.unwrap_or_else(|| Preset::default().coder());
-        payload(args, &coder, table(args, &coder)?.as_ref(), sink)
+        payload(args, &coder, read_table(&coder, args.table.as_deref(), &args.file)?.as_ref(), sink)
     } else {
         container(args, sink)
     };

@@ -8,10 +8,12 @@ mod decompress;
 mod flow;
 mod generate;
 mod info;
+mod pack;
 mod regress;
 mod sim;
 mod synth;
 mod train;
+mod unpack;
 mod vectors;
 
 use anyhow::Result;
@@ -30,6 +32,14 @@ pub enum Command {
     #[command(after_help = "Examples:\n  skewbit decompress scan.skb -o scan.png\n  \
         skewbit decompress dma.bin --payload-only --width 1728 --height 2376 -o page.pbm")]
     Decompress(decompress::Args),
+    /// Put an encoder core's payloads into a .skb, TIFF, PDF or JBIG2 file, as they are
+    #[command(after_help = "Examples:\n  skewbit pack dma.bin --width 1728 --height 2376 -o page.skb\n  \
+        skewbit pack 1.bin 2.bin --preset g4 --width 1728 --height 2376,1100 --dpi 200 -o scan.pdf\n  \
+        skewbit pack --manifest payloads/manifest.json -o scan.skb")]
+    Pack(pack::Args),
+    /// Take the payloads out of a compressed file, for a decoder core
+    #[command(after_help = "Example:\n  skewbit unpack fax.tif --out payloads/")]
+    Unpack(unpack::Args),
     /// Check a compressed file, and say what it holds
     #[command(after_help = "Example:\n  skewbit info scan.skb")]
     Info(info::Args),
@@ -73,6 +83,8 @@ impl Command {
             Self::Flow(args) => flow::run(&args),
             Self::Compress(args) => compress::run(&args),
             Self::Decompress(args) => decompress::run(&args),
+            Self::Pack(args) => pack::run(&args),
+            Self::Unpack(args) => unpack::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Sim(args) => sim::run(&args),
             Self::Generate(args) => generate::run(&args),

@@ -8,6 +8,7 @@ mod formats;
 mod hardware;
 mod outputs;
 mod package;
+mod packing;
 mod promises;
 
 use std::fs;

@@ -167,3 +167,13 @@ fn each_report_keeps_its_json_fields() {
     fields("manifest".into(), &desk.json("cat out/manifest.json"), &mut today);
     check("json", &today);
 }
+
+#[test]
+fn unpack_keeps_its_manifest_fields() {
+    let (desk, mut today) = (Desk::new(), BTreeSet::new());
+    desk.write("g.pgm", crate::pgm(4, 3, &[0, 1, 2, 3]));
+    let line =
+        "skewbit compress g.pgm --preset paper --dpi 200 -o - | skewbit unpack - --out out; cat out/*.json";
+    fields("manifest".into(), &desk.json(line), &mut today);
+    check("unpack", &today);
+}

@@ -10,6 +10,7 @@ mod png;
 mod raster;
 mod repair;
 mod tiff;
+mod unpack;
 
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 
@@ -18,6 +19,7 @@ use skewbit_model::container::{Resolution, Unit};
 use crate::stream::{Sink, grow};
 use crate::{Cause, Format, ReadOptions, Result};
 pub use repair::Repair;
+pub use unpack::unpack;
 
 /// The first bytes of a `.skb` file.
 pub const SKB: &[u8] = b"\x89SKB";
@@ -65,8 +67,9 @@ pub fn read(
 ) -> Result<Vec<Repair>> {
     let mut repairs = Vec::new();
     if let Some((width, height)) = options.raster {
-        return raster::read(source, width, height, sink).map(|()| repairs);
+        return raster::read(source, width, height, options.stride, sink).map(|()| repairs);
     }
+    ensure!(options.stride.is_none(), "only a raster with no header has a stride");
     let start = peek_start(&mut source)?;
     let standard = standard_format(&start);
     match start.as_slice() {

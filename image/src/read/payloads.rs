@@ -83,6 +83,9 @@ pub fn send(pages: &[CodedPage], source: &mut dyn Source, sink: &mut dyn Sink) -
             coder: Some(strips[0].coder.clone()),
             stripes: strips.len() as u32,
             payload_bytes: strips.iter().map(|strip| strip.bytes).sum(),
+            stripe_rows: strips[0].rows,
+            places: strips.iter().map(|strip| (strip.offset, strip.bytes)).collect(),
+            reversed: false,
         });
         on_page(number, sink.page(*page))?;
         let decode = |strip: &Strip| Ok(strip.decode(source, page.width(), |row| sink.row(row))??);

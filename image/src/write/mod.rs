@@ -8,18 +8,19 @@ pub mod pending;
 mod png;
 mod tiff;
 
-use std::io::Write;
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use skewbit_model::container::{Page, Resolution, Unit};
 use skewbit_model::planes::Depth;
-use skewbit_model::{Coder, Preset};
+use skewbit_model::{Coder, Preset, strided_bytes};
 
 use crate::stream::{Sink, grow};
 use crate::{Result, WriteOptions};
 use coding::CodingWriter;
 pub use payloads::PayloadWriter;
 
+pub const TAKES_NO_STRIDE: &str = "only a raster with no header has a stride";
 const TAKES_NO_CODER: &str = "only .skb, TIFF, PDF and JBIG2 files take a coder or stripes";
 
 /// A format to write. One that cannot hold the pages exactly refuses them.
@@ -82,7 +83,7 @@ impl Format {
     /// Whether this is a standard format that holds the coder's payloads.
     #[doc(hidden)]
     pub fn holds(self, coder: &Coder) -> bool {
-        PayloadWriter::new(std::io::sink(), self, coder, None).is_ok()
+        PayloadWriter::new(io::sink(), self, coder, None).is_ok()
     }
 }
 
@@ -143,22 +144,33 @@ enum Kind<W> {
 impl<W: Write> ImageWriter<W> {
     /// Fails if the options do not suit the format. Writes nothing before the first page.
     pub fn new(sink: W, format: Format, options: &WriteOptions) -> Result<Self> {
+        ensure!(options.stride.is_none() || format == Format::Raw, TAKES_NO_STRIDE);
         Ok(Self(match options.coder.clone().or_else(|| format.standard_coder()) {
             Some(coder) => {
                 let file = PayloadWriter::new(sink, format, &coder, options.stripe_rows)?;
                 Kind::Coded(Box::new(CodingWriter::new(file, coder)))
             }
             None if options.stripe_rows.is_some() => bail!(TAKES_NO_CODER),
-            None => Kind::Plain(PlainWriter { sink, format, page: None, gathered: Vec::new() }),
+            None => Kind::Plain(PlainWriter {
+                sink,
+                format,
+                stride: options.stride,
+                page: None,
+                gathered: Vec::new(),
+            }),
         }))
     }
 
     /// Ends the file, and returns the sink.
     pub fn finish(self) -> Result<W> {
         match self.0 {
-            Kind::Plain(PlainWriter { mut sink, format: Format::Png, page: Some((page, _)), gathered }) => {
-                png::write(&mut sink, page, sample_bits(page)?, gathered).map(|()| sink)
-            }
+            Kind::Plain(PlainWriter {
+                mut sink,
+                format: Format::Png,
+                page: Some((page, _)),
+                gathered,
+                ..
+            }) => png::write(&mut sink, page, sample_bits(page)?, gathered).map(|()| sink),
             Kind::Plain(writer) => Ok(writer.sink),
             Kind::Coded(writer) => writer.finish(),
         }
@@ -186,6 +198,7 @@ impl<W: Write> Sink for ImageWriter<W> {
 struct PlainWriter<W> {
     sink: W,
     format: Format,
+    stride: Option<u32>,
     /// The page at hand, and how its planes are read if it is written as samples.
     page: Option<(Page, Option<Depth>)>,
     gathered: Vec<u8>,
@@ -228,6 +241,11 @@ impl<W: Write> Sink for PlainWriter<W> {
             _ => None,
         };
         let row = packed.as_deref().unwrap_or(row);
-        if gathers { grow(&mut self.gathered, row) } else { Ok(self.sink.write_all(row)?) }
+        if gathers {
+            return grow(&mut self.gathered, row);
+        }
+        let Some(stride) = self.stride else { return Ok(self.sink.write_all(row)?) };
+        strided_bytes(row.len(), 1, stride as usize)?;
+        Ok(io::copy(&mut row.chain(io::repeat(0)).take(stride.into()), &mut self.sink).map(drop)?)
     }
 }

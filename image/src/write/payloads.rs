@@ -106,6 +106,11 @@ impl<W: Write> PayloadWriter<W> {
         })
     }
 
+    /// Changes the stripes of the pages that have not started.
+    pub(crate) fn set_stripe_rows(&mut self, rows: Option<NonZeroU32>) {
+        self.stripe_rows = rows.map_or(u32::MAX, u32::from);
+    }
+
     /// Only TIFF takes a grey page. Its payloads are then zlib streams of the samples.
     pub fn start_page(&mut self, page: Page) -> Result<()> {
         ensure!(self.page.is_none(), "the page before lacks a payload");

@@ -24,6 +24,7 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod coded;
 mod page;
 mod reader;
 mod record;
@@ -31,6 +32,7 @@ mod resolution;
 mod stripe;
 mod writer;
 
+pub use coded::{CodedPage, Part};
 pub use page::Page;
 pub use reader::{Event, PageSummary, Reader};
 pub use resolution::{Resolution, Unit};

@@ -1,16 +1,17 @@
 //! Reading a file.
 
 use std::io::Read;
+use std::num::NonZeroU32;
 
 use rayon::prelude::*;
 
 use super::record::{Kind, RecordReader};
 use super::stripe::{Loaded, Stripe};
-use super::{BATCH_BYTES, JOB_BYTES, Page, Resolution, worth_batching};
+use super::{BATCH_BYTES, CodedPage, JOB_BYTES, Page, Resolution, worth_batching};
 use crate::family::AbsentBank;
 use crate::fields::Fields;
 use crate::skew::{Bank, Model, Table};
-use crate::{Coder, Error, Result};
+use crate::{Coder, Error, Payload, Result};
 
 /// What [`Reader::decode`] delivers, in the file's order.
 #[derive(Clone, Copy, Debug)]
@@ -121,6 +122,33 @@ impl<R: Read> Reader<R> {
         table.cloned().map(Some).ok_or(Error::Damaged("the bank has no such table"))
     }
 
+    fn tables(&self, page: Page, records: &[Vec<u8>]) -> Result<Vec<Option<Table>>> {
+        (0..page.depth().planes()).map(|plane| self.table(records.get(plane))).collect()
+    }
+
+    fn check_bank(&self) -> Result<()> {
+        self.missing_bank().map_or(Ok(()), |name| Err(Error::MissingBank(name.into())))
+    }
+
+    /// Checks every stored byte without decoding, and gives the pages as payloads.
+    pub fn coded_pages(mut self) -> Result<Vec<CodedPage>> {
+        self.check_bank()?;
+        let mut pages = Vec::new();
+        while let Some((page, stripe_rows, tables)) = self.next_page()? {
+            let tables = self.tables(page, &tables)?;
+            let mut coded = CodedPage::new(&self.coder, page, NonZeroU32::new(stripe_rows));
+            while let Some(rows) = coded.rows_due() {
+                for table in &tables {
+                    let Loaded { bytes, crc } = Loaded::whole(&mut self.records)?;
+                    let payload = Payload { bytes: bytes.into_inner(), table: table.clone() };
+                    coded.push_unchecked(payload, rows, crc.ok_or(Error::CutShort)?);
+                }
+            }
+            pages.push(coded);
+        }
+        Ok(pages)
+    }
+
     /// Checks every stored byte without decoding, and lists the pages. It needs no bank.
     pub fn summarise(mut self) -> Result<Vec<PageSummary>> {
         let mut summaries = Vec::new();
@@ -144,14 +172,11 @@ impl<R: Read> Reader<R> {
         mut self,
         mut deliver: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        if let Some(name) = self.missing_bank() {
-            return Err(Error::MissingBank(name.into()).into());
-        }
+        self.check_bank()?;
         let (mut jobs, mut waiting_bytes) = (Vec::new(), 0);
         while let Some((page, stripe_rows, tables)) = self.next_page()? {
             jobs.push(Job::Page(page));
-            let tables = (0..page.depth().planes()).map(|plane| self.table(tables.get(plane)));
-            let tables = tables.collect::<Result<Vec<_>>>()?;
+            let tables = self.tables(page, &tables)?;
             waiting_bytes += tables.iter().flatten().map(|table| 2 * table.entries().len()).sum::<usize>();
             for first in (0..page.height()).step_by(stripe_rows as usize) {
                 let rows = stripe_rows.min(page.height() - first);

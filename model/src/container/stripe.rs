@@ -12,10 +12,14 @@ use crate::{Coder, Decoder, Error, Result, stride};
 #[derive(Default)]
 pub(super) struct Loaded {
     pub bytes: Cursor<Vec<u8>>,
-    crc: Option<u32>,
+    pub crc: Option<u32>,
 }
 
 impl Loaded {
+    pub fn new(bytes: Vec<u8>, crc: u32) -> Self {
+        Self { bytes: Cursor::new(bytes), crc: Some(crc) }
+    }
+
     pub fn whole(records: &mut RecordReader<impl Read>) -> Result<Self> {
         let mut loaded = Self::default();
         while loaded.crc.is_none() {

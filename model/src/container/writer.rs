@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 use rayon::prelude::*;
 
 use super::record::{Kind, RecordWriter};
-use super::{BATCH_BYTES, JOB_BYTES, Page, RESOLUTION_VERSION, first_version, worth_batching};
+use super::{BATCH_BYTES, CodedPage, JOB_BYTES, Page, RESOLUTION_VERSION, first_version, worth_batching};
 use crate::bitmap::clear_padding;
 use crate::skew::Table;
 use crate::{Coder, Encoder, Error, Result, stride};
@@ -123,8 +123,8 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    /// Starts a page, whose rows must then all be written.
-    pub fn start_page(&mut self, page: Page) -> Result<()> {
+    /// Queues the records that start a page.
+    fn announce(&mut self, page: Page, stripe_rows: u32) -> Result<()> {
         self.check_closed()?;
         if page.resolution().is_some() {
             self.expect_resolution()?;
@@ -135,8 +135,30 @@ impl<W: Write> Writer<W> {
         }
         page.count(&mut self.pixels)?;
         self.jobs.extend(page.resolution().map(|own| Job::Record(Kind::Resolution, own.to_record())));
-        let stripe_rows = self.options.stripe_rows.map_or(u32::MAX, u32::from).min(page.height());
         self.jobs.push(Job::Record(Kind::Page, page.to_record(stripe_rows)));
+        Ok(())
+    }
+
+    /// Writes a complete page of this file's coder, with its payloads and its stripes as they are.
+    pub fn write_coded(&mut self, coded: &CodedPage) -> Result<()> {
+        coded.check_complete()?;
+        if *coded.coder() != self.coder {
+            return Err(Error::Argument("the page has another coder than the file".into()));
+        }
+        self.announce(coded.page(), coded.stripe_rows())?;
+        let first_stripe = coded.parts().iter().take_while(|part| part.stripe == 0);
+        first_stripe.filter_map(|part| part.payload.table.as_ref()).for_each(|table| self.queue_table(table));
+        let written = self.flush().and_then(|()| {
+            let mut parts = coded.parts().iter();
+            parts.try_for_each(|part| self.records.end_payload(part.payload.bytes.clone(), part.crc))
+        });
+        self.remember(written)
+    }
+
+    /// Starts a page, whose rows must then all be written.
+    pub fn start_page(&mut self, page: Page) -> Result<()> {
+        let stripe_rows = self.options.stripe_rows.map_or(u32::MAX, u32::from).min(page.height());
+        self.announce(page, stripe_rows)?;
         let planes = vec![Vec::new(); page.depth().planes()];
         self.open = Some(Open { page, stripe_rows, rows: 0, planes, direct: None });
         Ok(())
@@ -212,13 +234,18 @@ impl<W: Write> Writer<W> {
     fn fit(&mut self, plane: &[u8], width: u32, stripe_bytes: usize) -> Option<Table> {
         let config = self.coder.config().static_model()?;
         let table = config.fit(width, plane.chunks(stripe_bytes).map(|stripe| stripe.chunks(stride(width))));
-        let body = match config.bank() {
-            Some(bank) => vec![bank.tables().iter().position(|own| *own == table)? as u8],
+        self.queue_table(&table);
+        Some(table)
+    }
+
+    /// If the coder has a bank, `table` is one of its own.
+    fn queue_table(&mut self, table: &Table) {
+        let body = match self.coder.bank() {
+            Some(bank) => vec![bank.tables().iter().take_while(|own| *own != table).count() as u8],
             None => table.to_bytes(),
         };
         self.waiting_bytes += body.len() + table.entries().len() * 2;
         self.jobs.push(Job::Record(Kind::Table, body));
-        Some(table)
     }
 
     fn flush(&mut self) -> Result<()> {

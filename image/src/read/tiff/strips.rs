@@ -25,18 +25,27 @@ pub fn storage(directory: &mut Directory) -> Storage {
     let counts =
         if directory.has(tag::TILE_BYTE_COUNTS) { tag::TILE_BYTE_COUNTS } else { tag::STRIP_BYTE_COUNTS };
     let counts: Vec<u64> = directory.list(counts, skewbit_model::MAX_SIDE as usize).unwrap_or_default();
+    let stripe_rows = directory.number(tag::ROWS_PER_STRIP, 0).ok().filter(|&rows| rows > 0);
+    let listed = if is_tiled(directory) { 0 } else { counts.len() };
+    let offsets: Vec<u64> = directory.list(tag::STRIP_OFFSETS, listed).unwrap_or_default();
     Storage {
         name,
         coder: (name == "g4").then(|| Preset::G4.coder()),
         stripes: counts.len().max(1) as u32,
-        payload_bytes: counts.into_iter().fold(0, u64::saturating_add),
+        payload_bytes: counts.iter().copied().fold(0, u64::saturating_add),
+        stripe_rows: stripe_rows.unwrap_or(u32::MAX),
+        places: offsets.into_iter().zip(counts).take(listed).collect(),
+        reversed: directory.number(tag::FILL_ORDER, 1).is_ok_and(|order: u16| order == 2),
     }
+}
+
+fn is_tiled(directory: &Directory) -> bool {
+    [tag::TILE_WIDTH, tag::TILE_LENGTH, tag::TILE_OFFSETS].iter().any(|&tag| directory.has(tag))
 }
 
 /// The strips of an upright Group 4 page with nothing odd about it.
 pub fn ordinary(directory: &mut Directory, options: &ReadOptions) -> Option<CodedPage> {
-    let is_tiled =
-        [tag::TILE_WIDTH, tag::TILE_LENGTH, tag::TILE_OFFSETS].iter().any(|&tag| directory.has(tag));
+    let is_tiled = is_tiled(directory);
     let mut number = |tag, default: u32| directory.number(tag, default).ok();
     if is_tiled
         || [tag::COMPRESSION, tag::FILL_ORDER, tag::ORIENTATION].map(|tag| number(tag, 1))

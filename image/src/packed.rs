@@ -1,0 +1,123 @@
+//! Between payloads and files, with the payloads' bytes kept as they are.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, Write};
+use std::num::NonZeroU32;
+use std::path::Path;
+
+use skewbit_model::Coder;
+use skewbit_model::container::{CodedPage, Options, Reader, Writer};
+use skewbit_model::skew::Bank;
+
+use crate::error::on_page;
+use crate::write::PayloadWriter;
+use crate::{Error, Format, Result, read, save};
+
+/// A `.skb`, TIFF, PDF or JBIG2 file as payloads: those that encoder cores sent, or that decoder cores take.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// use skewbit_image::Packed;
+/// use skewbit_model::container::{CodedPage, Page};
+/// use skewbit_model::{Bitmap, Preset, planes::Depth};
+///
+/// let (coder, image) = (Preset::G4.coder(), Bitmap::from_fn(64, 48, |x, y| x > y)?);
+/// let sent = coder.encode(&image)?;
+///
+/// let mut page = CodedPage::new(&coder, Page::new(64, 48, Depth::Bilevel)?, None);
+/// page.push(sent.clone(), None)?;
+/// Packed::new(vec![page]).save("scan.pdf")?;
+///
+/// assert_eq!(skewbit_image::open("scan.pdf")?.pages[0].planes(), [image]);
+/// assert_eq!(Packed::open("scan.pdf")?.pages[0].parts()[0].payload, sent);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packed {
+    /// The pages in their order. To be written, they must be complete and share one coder.
+    pub pages: Vec<CodedPage>,
+    /// The pages, counted from 1, that were coded again when they were read. Their own bytes would not have
+    /// given a decoder core the right pixels: they were inverted, tiled or turned, say.
+    pub recoded: Vec<usize>,
+    /// A `.skb` file holds only the name and checksum of the coder's model bank.
+    pub omit_bank: bool,
+}
+
+impl Packed {
+    /// A file of these pages.
+    pub fn new(pages: Vec<CodedPage>) -> Self {
+        Self { pages, recoded: Vec::new(), omit_bank: false }
+    }
+
+    /// Reads a `.skb` file, a Group 4 TIFF, or a plain scan in PDF or JBIG2. Nothing is repaired.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let packed = File::open(&path).map_err(Error::from).and_then(|file| Self::read(file, None));
+        packed.map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// Reads all of `source`, from its start. `bank` is for a `.skb` file that does not hold its own.
+    pub fn read(source: impl Read + Seek, bank: Option<&Bank>) -> Result<Self> {
+        let mut source = BufReader::new(source);
+        if read::standard_format(&read::peek_start(&mut source)?).is_some() {
+            return read::unpack(source);
+        }
+        Self::read_skb(source, bank)
+    }
+
+    /// The same for a `.skb` file alone, which needs no seeking.
+    #[doc(hidden)]
+    pub fn read_skb(source: impl Read, bank: Option<&Bank>) -> Result<Self> {
+        let mut reader = Reader::new(source)?;
+        let omit_bank = reader.missing_bank().is_some();
+        bank.map_or(Ok(()), |bank| reader.supply_bank(bank))?;
+        Ok(Self { omit_bank, ..Self::new(reader.coded_pages()?) })
+    }
+
+    /// Writes the file in the [`Format`] of the name's extension. It appears only when it is complete.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        save::whole(path.as_ref(), |sink, format| self.write(sink, format))
+    }
+
+    /// Writes the file to `sink`, and flushes it. `.skb` takes any coder, TIFF `g4`, JBIG2 `jbig2`, and PDF
+    /// either of those. After a failure, the sink may hold part of a file.
+    pub fn write(&self, sink: impl Write, format: Format) -> Result<()> {
+        let Some(coder) = self.pages.first().map(CodedPage::coder) else {
+            bail!("there is no page to write")
+        };
+        ensure!(self.pages.iter().all(|page| page.coder() == coder), "the pages must share one coder");
+        let mut pages = (1..).zip(&self.pages);
+        let mut sink = if format == Format::Skb {
+            let mut options = Options::default();
+            options.omit_bank = self.omit_bank;
+            let mut writer = Writer::new(sink, coder, options)?;
+            if self.pages.iter().any(|coded| coded.page().resolution().is_some()) {
+                writer.expect_resolution()?;
+            }
+            pages.try_for_each(|(number, page)| {
+                on_page(number, writer.write_coded(page).map_err(Error::from))
+            })?;
+            writer.finish()?
+        } else {
+            let mut writer = PayloadWriter::new(sink, format, coder, None)?;
+            pages.try_for_each(|(number, page)| on_page(number, write_standard(&mut writer, page)))?;
+            writer.finish()?
+        };
+        Ok(sink.flush()?)
+    }
+}
+
+fn write_standard(writer: &mut PayloadWriter<impl Write>, coded: &CodedPage) -> Result<()> {
+    coded.check_complete()?;
+    ensure!(coded.page().depth().planes() == 1, "only a .skb file holds a grey page's bit planes");
+    writer.set_stripe_rows(NonZeroU32::new(coded.stripe_rows()));
+    writer.start_page(coded.page())?;
+    coded.parts().iter().try_for_each(|part| {
+        let lacks_marker =
+            matches!(coded.coder(), Coder::Jbig2(_)) && !part.payload.bytes.ends_with(&[0xff, 0xac]);
+        ensure!(!lacks_marker, "a JBIG2 payload must end with the marker FF AC");
+        writer.write_payload(&part.payload.bytes)?;
+        writer.end_payload()
+    })
+}

@@ -1,0 +1,181 @@
+//! A page as payloads: what encoder cores have sent, or decoder cores will take.
+
+use std::num::NonZeroU32;
+
+use crc32fast::Hasher;
+
+use super::Page;
+use super::stripe::{Loaded, Stripe};
+use crate::{Coder, Decoder, Encoder, Error, Payload, Result, stride};
+
+/// One stripe of one plane: an image of the page's width, to a core.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// The stripe, counted from 0.
+    pub stripe: u32,
+    /// The plane, counted from 0.
+    pub plane: usize,
+    /// The stripe's height.
+    pub rows: u32,
+    /// The bytes, and a static coder's table.
+    pub payload: Payload,
+    /// zlib's CRC-32 of the pixels, as PBM rows with zero padding bits.
+    pub crc: u32,
+}
+
+/// A page's payloads, stripe by stripe and within a stripe plane by plane.
+/// [`Writer::write_coded`](super::Writer::write_coded) stores one, and
+/// [`Reader::coded_pages`](super::Reader::coded_pages) gives them back.
+///
+/// ```
+/// use skewbit_model::container::{CodedPage, Options, Page, Reader, Writer};
+/// use skewbit_model::{Bitmap, Preset, planes::Depth};
+///
+/// let coder = Preset::Skew.coder();
+/// let sent = coder.encode(&Bitmap::from_fn(64, 48, |x, y| x > y)?)?;
+/// let mut buffer = sent.clone();
+/// buffer.bytes.resize(4096, 0);
+///
+/// let mut page = CodedPage::new(&coder, Page::new(64, 48, Depth::Bilevel)?, None);
+/// page.push(buffer, None)?;
+/// let mut writer = Writer::new(Vec::new(), &coder, Options::default())?;
+/// writer.write_coded(&page)?;
+/// let file = writer.finish()?;
+///
+/// let pages = Reader::new(file.as_slice())?.coded_pages()?;
+/// assert_eq!(pages[0].parts()[0].payload, sent);
+/// # Ok::<(), skewbit_model::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CodedPage {
+    coder: Coder,
+    page: Page,
+    stripe_rows: u32,
+    parts: Vec<Part>,
+}
+
+impl CodedPage {
+    /// A page with no payloads yet. Without `stripe_rows`, it is one stripe.
+    pub fn new(coder: &Coder, page: Page, stripe_rows: Option<NonZeroU32>) -> Self {
+        let stripe_rows = stripe_rows.map_or(u32::MAX, u32::from).min(page.height());
+        Self { coder: coder.clone(), page, stripe_rows, parts: Vec::new() }
+    }
+
+    /// The coder of every payload.
+    pub fn coder(&self) -> &Coder {
+        &self.coder
+    }
+
+    /// The size, depth and resolution.
+    pub fn page(&self) -> Page {
+        self.page
+    }
+
+    /// The rows in each stripe but the last.
+    pub fn stripe_rows(&self) -> u32 {
+        self.stripe_rows
+    }
+
+    /// The payloads so far.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The height of the payload that comes next, or `None` if the page is complete.
+    pub fn rows_due(&self) -> Option<u32> {
+        let top = (self.parts.len() / self.page.depth().planes()) as u32 * self.stripe_rows;
+        (top < self.page.height()).then(|| self.stripe_rows.min(self.page.height() - top))
+    }
+
+    /// Fails unless the page has all its payloads.
+    #[doc(hidden)]
+    pub fn check_complete(&self) -> Result<()> {
+        self.rows_due().map_or(Ok(()), |_| Err(Error::Argument("a page lacks a payload".into())))
+    }
+
+    /// Checks the next payload and adds it. Returns the bytes that followed its end, which are left out.
+    ///
+    /// The bytes must decode, and start with just what the encoder sends for those pixels. That finds their
+    /// end, and most wrong sizes. Only zeros may follow if the coder [reads on](Coder::reads_past_payload).
+    ///
+    /// With a `crc`, as in [`Part::crc`], the pixels must have it, and that is proof enough: anything may then
+    /// follow, and bytes that another encoder chose are taken whole.
+    pub fn push(&mut self, mut payload: Payload, crc: Option<u32>) -> Result<Vec<u8>> {
+        let rows = self.rows_due().ok_or_else(|| Error::Argument("the page has all its payloads".into()))?;
+        self.check_table(&payload)?;
+        if payload.bytes.is_empty() {
+            return Err(Error::Mismatch("the payload is empty".into()));
+        }
+        let (found, expected) = self.decode_and_encode(&payload, rows)?;
+        let rest = payload.bytes.strip_prefix(expected.as_slice());
+        let reads_on = self.coder.reads_past_payload();
+        let mismatch = |what: String| {
+            let rule = if reads_on { " (only zeros may follow this coder's payload)" } else { "" };
+            Err(Error::Mismatch(what + rule))
+        };
+        match (crc, rest) {
+            (Some(crc), _) if crc != found => {
+                return mismatch(format!("the pixels have the CRC-32 {found:08x}, not {crc:08x}"));
+            }
+            (Some(_), _) => {}
+            (None, Some(rest)) if !reads_on || rest.iter().all(|&byte| byte == 0) => {}
+            (None, _) if expected.starts_with(&payload.bytes) => return Err(Error::CutShort),
+            (None, _) => return mismatch("the encoder would not send these bytes for this size".into()),
+        }
+        let length = if rest.is_some() { expected.len() } else { payload.bytes.len() };
+        let rest = payload.bytes.split_off(length);
+        payload.bytes.shrink_to_fit();
+        self.push_unchecked(payload, rows, found);
+        Ok(rest)
+    }
+
+    pub(super) fn push_unchecked(&mut self, payload: Payload, rows: u32, crc: u32) {
+        let (index, planes) = (self.parts.len(), self.page.depth().planes());
+        self.parts.push(Part { stripe: (index / planes) as u32, plane: index % planes, rows, payload, crc });
+    }
+
+    /// A file has one table for each plane, and with a bank only that table's number.
+    fn check_table(&self, Payload { table, .. }: &Payload) -> Result<()> {
+        let first = self.parts.get(self.parts.len() % self.page.depth().planes());
+        if first.is_some_and(|first| first.payload.table != *table) {
+            return Err(Error::Argument("the stripes of a plane must share one table".into()));
+        }
+        match self.coder.bank().zip(table.as_ref()) {
+            Some((bank, table)) if !bank.tables().contains(table) => {
+                Err(Error::Argument(format!("the table is not in the model bank {:?}", bank.name())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The checksum of a payload's pixels, and the bytes that the encoder sends for them.
+    fn decode_and_encode(&self, payload: &Payload, rows: u32) -> Result<(u32, Vec<u8>)> {
+        let (width, table) = (self.page.width(), payload.table.as_ref());
+        let mut decoder = Decoder::new(&self.coder, width, table)?;
+        let mut encoder = Encoder::new(&self.coder, width, table)?;
+        let (mut source, mut row, mut crc) =
+            (payload.bytes.as_slice(), vec![0; stride(width)], Hasher::new());
+        for _ in 0..rows {
+            decoder.read_row(&mut source, &mut row)?;
+            encoder.write_row(&row)?;
+            crc.update(&row);
+        }
+        decoder.finish()?;
+        Ok((crc.finalize(), encoder.finish()))
+    }
+
+    /// Passes on each row of a complete page: [`Page::row_bytes`] bytes. Rows are delivered before their
+    /// checksum is known, so trust them only when this has returned `Ok`.
+    pub fn decode<E: From<Error>>(&self, mut deliver: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        self.check_complete()?;
+        self.parts.chunks(self.page.depth().planes()).try_for_each(|parts| {
+            let load = |Part { payload, crc, .. }: &Part| {
+                (Loaded::new(payload.bytes.clone(), *crc), payload.table.clone())
+            };
+            let planes = parts.iter().map(load).collect();
+            let stripe = Stripe { width: self.page.width(), rows: parts[0].rows, planes };
+            stripe.decode(&self.coder, &mut || Err(Error::CutShort), &mut deliver)
+        })
+    }
+}
