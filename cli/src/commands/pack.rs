@@ -4,12 +4,12 @@ use std::io::Read;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use skewbit_image::stream::PayloadWriter;
 use skewbit_image::{Format, Packed};
 use skewbit_model::container::{CodedPage, Page};
 use skewbit_model::planes::Depth;
-use skewbit_model::{Coder, Payload, Preset, check_size};
+use skewbit_model::{Coder, Error, Payload, Preset, check_size};
 
 use super::compress::file_formats;
 use super::decompress::read_table;
@@ -188,12 +188,11 @@ fn add(page: &mut CodedPage, source: &Source) -> Result<()> {
     let table = read_table(page.coder(), source.table.as_deref(), &source.path)?;
     let most = 4 * page.coder().max_payload_bytes(width, rows) + (64 << 20);
     let bytes = read_payload(source, most).with_context(|| name(&source.path))?;
-    let rest = page.push(Payload { bytes, table }, source.crc).with_context(|| {
-        format!(
-            "{}: as a {} payload of {width} x {rows} pixels",
-            name(&source.path),
-            coder_name(page.coder())
-        )
+    let rest = page.push(Payload { bytes, table }, source.crc).map_err(|error| {
+        let (file, coder) = (name(&source.path), coder_name(page.coder()));
+        let advice =
+            if matches!(error, Error::Argument(_)) { "" } else { "; check its size, coder and length" };
+        anyhow!("{file}: as a {coder} payload of {width} x {rows} pixels: {error}{advice}")
     })?;
     // A fill of one value is surely padding, but anything else may be more rows, or another payload.
     if source.crc.is_none() && rest.iter().any(|&byte| byte != rest[0]) {
