@@ -18,6 +18,8 @@ mod block;
 mod cores;
 mod error;
 mod header;
+#[doc(hidden)]
+pub mod host;
 mod names;
 mod report;
 mod run;

@@ -1,5 +1,7 @@
 //! The examples, run by their own Makefiles. The rust-hdl one is a crate with a test of its own.
 
+mod driver;
+
 use std::path::Path;
 
 use crate::{Desk, SKEWBIT};
