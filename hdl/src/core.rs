@@ -55,6 +55,7 @@ impl Core {
                 Kind::Output(kind) => (kind.width(), Direction::Output),
                 _ => continue,
             };
+            let name = name.replace('$', "_");
             let width = widths.iter().find(|(port, _)| *port == name).map_or(full, |&(_, width)| width);
             ports.extend((width > 0).then_some(Port {
                 name,

@@ -47,6 +47,7 @@ fn to_bits<const N: usize, const M: usize>(ours: U<M>) -> Bits<N> {
 impl<const I: usize, const O: usize> CoreBlock<I, O> {
     /// Builds one of the cores. Fails unless `I` and `O` are its widths.
     pub fn new(cores: &Cores, role: Role) -> Result<Self> {
+        cores.check_bare("a rust-hdl block")?;
         let (input, output) = cores.design().data_bits(role);
         if (input, output) != (I, O) {
             return Err(Error::Circuit(format!(

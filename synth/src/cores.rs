@@ -45,6 +45,13 @@ impl Cores {
         format!("{}_{role}", self.name)
     }
 
+    /// Fails for cores with wrappers. `what` is only for bare ones.
+    #[doc(hidden)]
+    pub fn check_bare(&self, what: &str) -> Result<()> {
+        let refusal = || Error::Circuit(format!("only cores with two stream sides have {what}"));
+        self.design.wrappers().is_bare().then_some(()).ok_or_else(refusal)
+    }
+
     /// A core's ports in order, as it describes them.
     #[doc(hidden)]
     pub fn ports(&self, role: Role) -> Vec<Port> {
@@ -77,7 +84,7 @@ impl Cores {
     }
 
     /// The names and contents of both cores, the FuseSoC core file, a clock constraint, and the coder's
-    /// configuration. The core file's `sim` target also needs the files that `skewbit-testbench` adds.
+    /// configuration; with registers, also their map and the C driver. The core file's `sim` target also needs the files that `skewbit-testbench` adds.
     pub fn files(&self) -> Result<Vec<(String, String)>> {
         let name = &self.name;
         let core = |&role: &Role| Ok((format!("{}.v", self.top(role)), self.verilog(role)?));
@@ -87,14 +94,21 @@ impl Cores {
         let absent =
             [(!self.design.coder().is_static(), "table.hex"), (self.design.roles().len() < 2, "decoder")];
         let wanted = |line: &&str| !absent.iter().any(|(absent, word)| *absent && line.contains(word));
-        let core_file: String =
-            include_str!("../templates/fusesoc.core").split_inclusive('\n').filter(wanted).collect();
+        // So do those for the bench, which drives only a bare core.
+        let mut core_file = String::new();
+        for (index, part) in include_str!("../templates/fusesoc.core").split("@BENCH@\n").enumerate() {
+            let is_kept = index % 2 == 0 || self.design.wrappers().is_bare();
+            core_file.extend(part.split_inclusive('\n').filter(|line| is_kept && wanted(line)));
+        }
         files.extend([
             (format!("{name}.core"), fill(&core_file)),
             (format!("{name}_sim/synth.sh"), fill(include_str!("../templates/fusesoc-synth.sh"))),
             (format!("{name}.sdc"), fill(include_str!("../templates/clock.sdc"))),
             (format!("{name}_coder.toml"), self.design.coder().to_toml()),
         ]);
+        if self.design.wrappers().has_registers() {
+            files.extend(crate::host::files(self));
+        }
         Ok(files)
     }
 }

@@ -13,7 +13,7 @@ fn memories(module: &Module) -> String {
     let mut counts = BTreeMap::<_, usize>::new();
     module.memories.iter().for_each(|shape| *counts.entry(shape).or_default() += 1);
     let shapes = counts.iter().map(|((words, bits), count)| format!("{count} of {words} x {bits} bits"));
-    shapes.collect::<Vec<_>>().join(", ")
+    shapes.collect::<Vec<_>>().chunks(5).map(|some| some.join(", ")).collect::<Vec<_>>().join(",\n  ")
 }
 
 pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
@@ -25,7 +25,10 @@ pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
          Make it again with:\n  skewbit generate {} --name {} --out DIR\n\nConfiguration\n",
         cores.top(role),
         env!("CARGO_PKG_VERSION"),
-        cores.options(),
+        cores
+            .options()
+            .replace(" --pixels ", " \\\n    --pixels ")
+            .replace(" --line-width ", " \\\n    --line-width "),
         cores.name()
     );
     // Tables and a bank's name stay in the configuration file: they are long, and not ours to vouch for.
@@ -39,16 +42,35 @@ pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
     }
     let _ = writeln!(
         text,
-        "  rows of up to {} pixels\n\nPorts (AXI4-Stream, one packet an image)",
-        design.max_width()
+        "  rows of up to {} pixels\n\nPorts{}",
+        design.max_width(),
+        if design.wrappers().is_bare() { " (AXI4-Stream, one packet an image)" } else { "" }
     );
     for port in cores.ports(role) {
         let direction = if port.direction == Direction::Input { "in" } else { "out" };
         let _ = writeln!(text, "  {direction:<3} {:>3}  {:<14} {}", port.width, port.name, port.doc);
     }
+    text += "\n";
+    if let Some(fifo) = design.video_fifo(role) {
+        let _ = writeln!(text, "Video FIFO: {} pixels.", fifo.pixels);
+        let enough = fifo.needed_pixels.is_some_and(|needed| needed <= u64::from(fifo.pixels));
+        if let Some(rate) = design.wrappers().rate(role) {
+            let images = if enough { "any image" } else { "some images only" };
+            let _ = writeln!(
+                text,
+                "  Its peer cannot wait. At {rate} pixels a clock, that is enough for {images}."
+            );
+        }
+        if enough && role == Role::Encoder {
+            let _ = writeln!(text, "  Leave {} clocks after reset, and between pages.", fifo.rest_clocks);
+        }
+    }
+    if !design.wrappers().is_bare() {
+        text += "The latency and the gap are those of u_core, the stream core inside.\n";
+    }
     let _ = write!(
         text,
-        "\nLatency: {} clocks from the only input beat of a one-pixel image to its last output beat.\n\
+        "Latency: {} clocks from the only input beat of a one-pixel image to its last output beat.\n\
          Gap: s_axis_tready is low for {} clocks after an image's last output beat, and one fewer after reset.\n\
          Memory: {}.\n",
         design.latency(role),

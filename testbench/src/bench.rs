@@ -31,7 +31,8 @@ pub struct Run<'a> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// From the first input beat offered to the last output beat taken, with any clearing of tables.
+    /// From the first input beat offered to the last output beat taken, with any clearing of tables. With
+    /// registers, from each job's start to its interrupt.
     pub cycles: u64,
     /// The most clocks in a row that an input beat waited, within an image.
     pub longest_wait: u64,
@@ -116,7 +117,10 @@ impl Bench {
     }
 
     pub(crate) fn packets(&self, packets: &[Packet], run: Run) -> Result<Outcome> {
-        self.simulate(packets, run, None)
+        if self.cores.design().wrappers().is_bare() {
+            return self.simulate(packets, run, None);
+        }
+        crate::system::run(&self.cores, &self.layout, self.backend.power_up(run.stalls)?, packets, run)
     }
 
     /// The same, and notes when each pixel beat passes.

@@ -131,6 +131,7 @@ impl<'a> Watch<'a> {
 /// `scope` names one core, by its whole path or the end of it; without it every core is checked. What comes
 /// before the first reset is ignored. A dump with no reset must start between images.
 pub fn check_vcd(mut source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
+    cores.check_bare("their waveforms checked")?;
     check(&mut source, cores, scope)
 }
 

@@ -56,7 +56,7 @@ impl Layout {
     }
 
     pub fn sample(&self) -> Sample {
-        Sample::new(Signal::ALL.len() + self.wires.len())
+        Sample::new(Signal::ALL.len() + self.wires.len() + 1)
     }
 
     /// Whether it has more than the ports.
@@ -70,6 +70,12 @@ impl Layout {
         found
             .map(|wire| wire.slot)
             .ok_or_else(|| Error::Input(format!("the {} has no probe `{name}`", self.role)))
+    }
+
+    /// The slot of a port. Those that the core lacks share one that nothing else uses.
+    pub fn port(&self, name: &str) -> usize {
+        let found = self.wires.iter().find(|wire| wire.name == name);
+        found.map_or(Signal::ALL.len() + self.wires.len(), |wire| wire.slot)
     }
 
     /// The width of a port; 0 if the core lacks it.

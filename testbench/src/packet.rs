@@ -6,6 +6,7 @@ use skewbit_hdl::{Design, Role};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Decoder, Encoder, Payload, stride};
 
+use crate::fault::Fault;
 use crate::{Bench, Error, Outcome, Result, Run};
 
 /// One transfer: the bytes that count, the first in the lowest lane.
@@ -87,6 +88,8 @@ pub struct Packet {
     pub(crate) original: Option<Arc<Bitmap>>,
     /// Stops after so many beats, waits so many clocks, and resets the core.
     pub(crate) reset: Option<(usize, u32)>,
+    /// Seeds what a wrapped core's peers do with it, and says what goes wrong there. Without that, they are plain.
+    pub(crate) scenario: Option<(u64, Option<Fault>)>,
 }
 
 /// The output that a packet must give.
@@ -111,7 +114,15 @@ impl Packet {
                 design.payload_bits() / 8,
             ),
         };
-        Ok(Self { width, height, table, stream, original: Some(Arc::new(image.clone())), reset: None })
+        Ok(Self {
+            width,
+            height,
+            table,
+            stream,
+            original: Some(Arc::new(image.clone())),
+            reset: None,
+            scenario: None,
+        })
     }
 
     pub(crate) fn expected(&self, design: &Design, role: Role) -> Result<Expected> {

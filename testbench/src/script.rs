@@ -15,6 +15,9 @@ pub struct Stalls {
     /// The sink raises `tready` only after it has seen `tvalid`.
     pub(crate) sink_waits: bool,
     pub(crate) seed: u64,
+    /// The clocks that memory takes to answer.
+    #[serde(default)]
+    pub(crate) latency: u16,
 }
 
 impl Stalls {
@@ -22,6 +25,12 @@ impl Stalls {
     pub fn even(chance: f64, seed: u64) -> Self {
         let chance = (chance * 256.0).ceil().min(248.0) as u8;
         Self { source: chance, sink: chance, seed, ..Self::default() }
+    }
+
+    /// The same, with a memory that answers each burst after so many clocks. Its channels stall as the streams do.
+    #[must_use]
+    pub fn with_latency(self, clocks: u16) -> Self {
+        Self { latency: clocks, ..self }
     }
 
     /// The first state of the 32-bit xorshift generator: never 0.

@@ -203,6 +203,9 @@ impl Kit<'_, '_> {
         for (name, text) in self.cores.files()? {
             self.text(&name, &text)?;
         }
+        if !self.cores.design().wrappers().is_bare() {
+            return Ok(());
+        }
         let folder = format!("{}_sim", self.cores.name());
         self.text(&format!("{folder}/bench.v"), &self.bench())?;
         let width = self.cores.design().max_width().min(150);
@@ -211,8 +214,8 @@ impl Kit<'_, '_> {
     }
 }
 
-/// Writes the files of [`Cores::files`], and the bench with the one small vector that the core file's `sim`
-/// target runs.
+/// Writes the files of [`Cores::files`], and for bare cores the bench with the one small vector that the core
+/// file's `sim` target runs.
 pub fn write_cores(cores: &Cores, create: &mut Create) -> Result<()> {
     Kit { cores, create, files: BTreeMap::new() }.cores()
 }
@@ -220,6 +223,7 @@ pub fn write_cores(cores: &Cores, create: &mut Create) -> Result<()> {
 /// Writes what [`write_cores`] does, then vectors for each named image, a Makefile and a manifest. With
 /// `trace`, each image also gets a CSV file of its decisions or words.
 pub fn write_kit(cores: &Cores, images: &[(String, Bitmap)], trace: bool, create: &mut Create) -> Result<()> {
+    cores.check_bare("golden vectors")?;
     let (design, mut kit) = (cores.design(), Kit { cores, create, files: BTreeMap::new() });
     let images = kit.images("vectors", images, trace)?;
     kit.cores()?;

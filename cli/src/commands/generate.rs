@@ -9,6 +9,7 @@ use skewbit_testbench::vectors::write_cores;
 use crate::arguments::{CoderArgs, note_missing_decoder};
 use crate::output::Folder;
 use crate::terminal::{self, name};
+use crate::wrappers::{WrapperArgs, note_fifos};
 
 #[derive(clap::Args)]
 pub struct NameArg {
@@ -29,14 +30,17 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     coder: CoderArgs,
+    #[command(flatten)]
+    wrappers: WrapperArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let cores = args.coder.cores(&args.name.name)?;
+    let cores = args.wrappers.cores(&args.coder, &args.name.name)?;
     let mut folder = Folder::create(&args.out, &args.coder.inputs(&[]))?;
     write_cores(&cores, &mut |file| Ok(Box::new(folder.file(file)?)))?;
     folder.commit()?;
     note_missing_decoder(&cores);
+    note_fifos(&cores);
     let files = cores
         .design()
         .roles()

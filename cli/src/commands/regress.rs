@@ -11,6 +11,7 @@ use skewbit_testbench::regress::{self, Case, Plan, Summary};
 use crate::arguments::{choice, read_small};
 use crate::output::{Folder, Output, own_scratch_folder};
 use crate::terminal::{self, grouped, name, quoted, say};
+use crate::wrappers::WrapperArgs;
 
 fn shard(text: &str) -> Result<(u64, u64), String> {
     let numbers = text.split_once('/').and_then(|(this, all)| Some((this.parse().ok()?, all.parse().ok()?)));
@@ -28,6 +29,9 @@ pub struct Args {
     /// Runs only the Kth of N equal parts
     #[arg(long, value_name = "K/N", default_value = "1/1", value_parser = shard)]
     shard: (u64, u64),
+    /// Runs only the cases whose core has this in its name, as "g4 decoder" or "memory"
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    only: Option<String>,
     /// Writes the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -38,11 +42,13 @@ pub struct Args {
     #[arg(long, value_name = "DIR", default_value = "regress-failures")]
     failures: PathBuf,
     /// Runs one saved case again
-    #[arg(long, value_name = "FILE.json", conflicts_with_all = ["cases", "seed", "shard", "junit"])]
+    #[arg(long, value_name = "FILE.json", conflicts_with_all = ["cases", "seed", "shard", "junit", "only"])]
     replay: Option<PathBuf>,
     /// Reports as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    wrappers: WrapperArgs,
 }
 
 fn replay(path: &Path, simulator: Simulator, json: bool) -> Result<()> {
@@ -93,6 +99,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut plan = Plan::default();
     (plan.cases, plan.seed, plan.shard, plan.simulator) = (args.cases, args.seed, args.shard, simulator);
+    (plan.wrappers, plan.only) = (args.wrappers.given(), args.only.clone().unwrap_or_default());
     ensure!(
         plan.cases >= plan.shard.1,
         "--shard: {} cases are too few for {} shards",
@@ -103,6 +110,7 @@ pub fn run(args: &Args) -> Result<()> {
     let bar = terminal::progress("running cases", plan.numbers().end - plan.numbers().start);
     let summary = regress::run(&plan, &|| bar.inc(1))?;
     drop(bar);
+    ensure!(!summary.results.is_empty(), "--only: no case runs on a core with {:?} in its name", plan.only);
     if let Some(mut junit) = junit {
         junit.write_all(summary.junit()?.as_bytes())?;
         junit.commit()?;

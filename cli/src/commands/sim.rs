@@ -13,6 +13,7 @@ use skewbit_testbench::{Bench, Failure, Run, Simulator, Stalls};
 use crate::arguments::{CoderArgs, ImageArgs, Plane, choice, note_missing_decoder};
 use crate::output::{Folder, own_scratch_folder};
 use crate::terminal::{self, grouped};
+use crate::wrappers::WrapperArgs;
 
 fn chance(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|chance| (0.0..=1.0).contains(chance)).ok_or("give a number from 0 to 1".into())
@@ -38,6 +39,9 @@ pub struct Args {
     images: Vec<PathBuf>,
     #[command(flatten)]
     simulation: SimulationArgs,
+    /// The clocks that memory takes to answer a burst
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u16).range(..=1000))]
+    latency: u16,
     /// Writes a waveform of each run into this folder: about 100 bytes a clock
     #[arg(long, value_name = "DIR")]
     vcd: Option<PathBuf>,
@@ -46,6 +50,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     coder: CoderArgs,
+    #[command(flatten)]
+    wrappers: WrapperArgs,
     #[command(flatten)]
     reading: ImageArgs,
 }
@@ -146,11 +152,13 @@ pub fn verdict(rows: &[Row]) -> Result<()> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let cores = args.coder.cores(Cores::DEFAULT_NAME)?;
+    let cores = args.wrappers.cores(&args.coder, Cores::DEFAULT_NAME)?;
     let planes = args.reading.planes(&args.images, args.coder.max_width)?;
     let mut waves =
         args.vcd.as_deref().map(|path| Folder::create(path, &args.coder.inputs(&args.images))).transpose()?;
-    let rows = Simulation::new(&cores, &args.simulation)?.run(&planes, waves.as_mut())?;
+    let mut simulation = Simulation::new(&cores, &args.simulation)?;
+    simulation.stalls = simulation.stalls.with_latency(args.latency);
+    let rows = simulation.run(&planes, waves.as_mut())?;
     waves.map_or(Ok(()), Folder::commit)?;
     note_missing_decoder(&cores);
     let cells = |row: &Row| {

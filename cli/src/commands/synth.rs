@@ -10,6 +10,7 @@ use skewbit_synth::{Cores, Options, Report, Target, synthesise};
 use crate::arguments::{CoderArgs, choice, note_missing_decoder};
 use crate::output::own_scratch_folder;
 use crate::terminal::{self, grouped};
+use crate::wrappers::WrapperArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,6 +31,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     coder: CoderArgs,
+    #[command(flatten)]
+    wrappers: WrapperArgs,
 }
 
 fn text(reports: &[Report]) -> String {
@@ -54,7 +57,7 @@ fn text(reports: &[Report]) -> String {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (cores, mut options) = (args.coder.cores(Cores::DEFAULT_NAME)?, Options::default());
+    let (cores, mut options) = (args.wrappers.cores(&args.coder, Cores::DEFAULT_NAME)?, Options::default());
     (options.target, options.seeds, options.keep) = (args.target, args.seeds, args.keep.clone());
     own_scratch_folder()?;
     let asked = Role::BOTH.into_iter().find(|role| args.core == Some(role.to_string()));

@@ -7,7 +7,7 @@ use skewbit_model::{Coder, Result};
 
 use super::{Decoder, Encoder};
 use crate::family::{Checks, Family, Hit, Stage};
-use crate::system::{Engine, Shell};
+use crate::system::{Engine, wrap};
 use crate::{Bounds, Core, Design, Limit, Role};
 
 const STAGES: &[Stage] =
@@ -62,8 +62,8 @@ impl Family for Config {
     fn build(&self, design: &Design, role: Role) -> Core {
         let width = design.max_width() as usize;
         match role {
-            Role::Encoder => Shell::core(Engine::new(Encoder::new(width)), design, role),
-            Role::Decoder => Shell::core(Engine::new(Decoder::new(width)), design, role),
+            Role::Encoder => wrap(Engine::new(Encoder::new(width)), design, role),
+            Role::Decoder => wrap(Engine::new(Decoder::new(width)), design, role),
         }
     }
 

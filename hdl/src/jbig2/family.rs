@@ -8,7 +8,7 @@ use skewbit_model::{Coder, Result};
 
 use super::Encoder;
 use crate::family::{Checks, Family, Hit, Stage};
-use crate::system::{Engine, Shell};
+use crate::system::{Engine, wrap};
 use crate::{Bounds, Core, Design, Limit, Role};
 
 const STAGES: &[Stage] = &[
@@ -93,7 +93,7 @@ impl Family for Config {
     }
 
     fn build(&self, design: &Design, role: Role) -> Core {
-        Shell::core(Engine::new(Encoder::new(self, design.max_width() as usize)), design, role)
+        wrap(Engine::new(Encoder::new(self, design.max_width() as usize)), design, role)
     }
 
     fn bounds(&self, _: Role, fixed: f64, bounds: &mut Bounds) {

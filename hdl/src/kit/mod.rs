@@ -4,7 +4,7 @@
 //! Its doc comments, and the comments in `update`, come out in the Verilog. Rules for an `update`, whose macros
 //! translate syntax and know no types:
 //! - A number that comes from the configuration or a const generic is a [`Fixed`] field.
-//! - An optional block is a `Vec` of at most one, used in a `for` loop.
+//! - A block that only some configurations have is an [`Optional`], used in a `for` loop.
 //! - `get_bits` both slices and widens, and `into` turns a record into bits or back.
 //! - The clock needs no wiring, and a register holds unless it is assigned. Its `d` cannot be read.
 //! - Verilog cannot slice an expression, so give one that is sliced a wire.
@@ -13,6 +13,7 @@
 pub mod describe;
 mod memory;
 mod number;
+mod optional;
 mod part;
 mod record;
 mod sum;
@@ -21,6 +22,7 @@ mod wide;
 pub use describe::{Description, Field, Kind, Type};
 pub use memory::{Lookup, Ram, Rom};
 pub use number::U;
+pub use optional::Optional;
 pub use part::{Circuit, Fixed, Invariant, Loading, Part, Probe, Value, drive};
 pub use pastey::paste;
 pub use rust_hdl::core::prelude::{
@@ -57,9 +59,4 @@ macro_rules! comment {
 /// The bits that can address `count` things; at least one.
 pub fn address_bits(count: usize) -> usize {
     count.max(2).next_power_of_two().ilog2() as usize
-}
-
-/// An optional block.
-pub fn only_if<B>(wanted: bool, build: impl FnOnce() -> B) -> Vec<B> {
-    wanted.then(build).into_iter().collect()
 }

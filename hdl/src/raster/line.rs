@@ -34,14 +34,14 @@ pub struct Line<const N: usize> {
     previous: Reg<U<N>>,
     position: Position<N>,
     /// Absent if the coder does not look upward; then `above` is white.
-    ram: Vec<Ram<N>>,
+    ram: Optional<Ram<N>>,
     /// A word that is wanted from the RAM is not being written.
     reads_are_clean: Invariant,
 }
 
 impl<const N: usize> Line<N> {
     pub fn new(max_width: usize, stores: bool) -> Self {
-        let ram = only_if(stores, || Ram::new(max_width.div_ceil(N)));
+        let ram = Optional::new(stores, || Ram::new(max_width.div_ceil(N)));
         Self { ones: Fixed::new(U::ones(N)), position: Position::new(max_width), ram, ..Self::default() }
     }
 }
@@ -72,14 +72,14 @@ impl<const N: usize> Logic for Line<N> {
         }
 
         self.above.next = 0.into();
-        for i in 0..self.ram.len() {
-            self.ram[i].read.next = true;
-            self.ram[i].read_address.next = self.position.column.val();
-            self.ram[i].write.next = self.stepped.q.val();
-            self.ram[i].write_address.next = self.column.q.val();
-            self.ram[i].write_data.next = self.word.val();
+        for _fitted in 0..self.ram.count() {
+            self.ram.read.next = true;
+            self.ram.read_address.next = self.position.column.val();
+            self.ram.write.next = self.stepped.q.val();
+            self.ram.write_address.next = self.column.q.val();
+            self.ram.write_data.next = self.word.val();
             if self.from_ram.q.val() {
-                self.above.next = self.ram[i].read_data.val();
+                self.above.next = self.ram.read_data.val();
             } else {
                 self.above.next = self.previous.q.val();
             }

@@ -8,7 +8,7 @@ use skewbit_model::{Coder, Result};
 
 use super::{Decoder, Encoder};
 use crate::family::{Checks, Family, Hit, Stage};
-use crate::system::{Engine, Shell};
+use crate::system::{Engine, wrap};
 use crate::{Bounds, Core, Design, Limit, Role};
 
 const STAGES: &[Stage] = &[
@@ -63,8 +63,8 @@ pub fn random_table(entries: usize, seed: u64) -> Table {
 fn core<const W: usize>(config: &Config, design: &Design, role: Role) -> Core {
     let width = design.max_width() as usize;
     match role {
-        Role::Encoder => Shell::core(Engine::new(Encoder::<W>::new(config, width)), design, role),
-        Role::Decoder => Shell::core(Engine::new(Decoder::<W>::new(config, width)), design, role),
+        Role::Encoder => wrap(Engine::new(Encoder::<W>::new(config, width)), design, role),
+        Role::Decoder => wrap(Engine::new(Decoder::<W>::new(config, width)), design, role),
     }
 }
 

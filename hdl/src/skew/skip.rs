@@ -152,7 +152,7 @@ pub struct Skip<const W: usize> {
     lowest: Wire<U<3>>,
     /// `rest` has a lower block than the one at hand.
     seen: Wire,
-    judges: Vec<Judge<W>>,
+    judges: Optional<Judge<W>>,
     /// The work's block lies in the word.
     block_in_range: Invariant,
     /// The blocks with work left come after the one on offer.
@@ -165,7 +165,7 @@ impl<const W: usize> Skip<W> {
         let judge = || Judge { above: above(), top: Fixed::new(W - 1), ..Judge::default() };
         Self {
             above: above(),
-            judges: only_if(config.skip_rows() > 0, judge),
+            judges: Optional::new(config.skip_rows() > 0, judge),
             encodes: Fixed::new(encodes),
             top: Fixed::new(W - 1),
             block_mask: Fixed::new(W / 8 - 1),
@@ -204,14 +204,14 @@ impl<const W: usize> Logic for Skip<W> {
         self.uniform.next = 0.into();
         self.changed.next = 0.into();
         self.after.next = false;
-        for i in 0..self.judges.len() {
-            self.judges[i].current.next = self.current.val();
-            self.judges[i].left.next = self.before.q.val() && !self.ahead_place.val().row_start;
+        for _fitted in 0..self.judges.count() {
+            self.judges.current.next = self.current.val();
+            self.judges.left.next = self.before.q.val() && !self.ahead_place.val().row_start;
             for row in 0..self.above.len() {
-                self.judges[i].above[row].next = self.above[row].val();
+                self.judges.above[row].next = self.above[row].val();
             }
-            self.uniform.next = self.judges[i].uniform.val();
-            self.changed.next = self.judges[i].changed.val();
+            self.uniform.next = self.judges.uniform.val();
+            self.changed.next = self.judges.changed.val();
             self.after.next = self.above[0].val().get_bit(0);
             if self.advance.val() && (self.moves.val().to_ahead || self.ahead_place.val().row_end) {
                 self.before.d.next = self.above[0].val().get_bit(self.top.val().index());

@@ -159,14 +159,14 @@ pub struct StateRam {
     stored: Wire<Prediction>,
     /// What a static memory has read.
     loaded: Wire<Prediction>,
-    states: Vec<Ram<13>>,
-    entries: Vec<Ram<5>>,
+    states: Optional<Ram<13>>,
+    entries: Optional<Ram<5>>,
 }
 
 impl StateRam {
     pub fn new(words: usize, is_static: bool) -> Self {
         let (states, entries) =
-            (only_if(!is_static, || Ram::new(words)), only_if(is_static, || Ram::new(words)));
+            (Optional::new(!is_static, || Ram::new(words)), Optional::new(is_static, || Ram::new(words)));
         Self { states, entries, ..Self::default() }
     }
 }
@@ -177,21 +177,21 @@ impl Logic for StateRam {
         self.stored.next.skew_less_one = self.write_state.val().level.get_bits::<4>(4);
         self.stored.next.mps = self.write_state.val().mps;
         self.loaded.next = self.stored.val();
-        for i in 0..self.states.len() {
-            self.states[i].write.next = self.write.val();
-            self.states[i].write_address.next = self.write_address.val();
-            self.states[i].write_data.next = self.write_state.val().into();
-            self.states[i].read.next = self.read.val();
-            self.states[i].read_address.next = self.read_address.val();
-            self.state.next = self.states[i].read_data.val().into();
+        for _fitted in 0..self.states.count() {
+            self.states.write.next = self.write.val();
+            self.states.write_address.next = self.write_address.val();
+            self.states.write_data.next = self.write_state.val().into();
+            self.states.read.next = self.read.val();
+            self.states.read_address.next = self.read_address.val();
+            self.state.next = self.states.read_data.val().into();
         }
-        for i in 0..self.entries.len() {
-            self.entries[i].write.next = self.write.val();
-            self.entries[i].write_address.next = self.write_address.val();
-            self.entries[i].write_data.next = self.stored.val().into();
-            self.entries[i].read.next = self.read.val();
-            self.entries[i].read_address.next = self.read_address.val();
-            self.loaded.next = self.entries[i].read_data.val().into();
+        for _fitted in 0..self.entries.count() {
+            self.entries.write.next = self.write.val();
+            self.entries.write_address.next = self.write_address.val();
+            self.entries.write_data.next = self.stored.val().into();
+            self.entries.read.next = self.read.val();
+            self.entries.read_address.next = self.read_address.val();
+            self.loaded.next = self.entries.read_data.val().into();
             self.state.next.level = self.loaded.val().skew_less_one.get_bits::<8>(0) << 4;
             self.state.next.confidence = 0.into();
             self.state.next.mps = self.loaded.val().mps;

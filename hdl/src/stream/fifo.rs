@@ -3,9 +3,9 @@
 use super::{Sink, Source};
 use crate::kit::*;
 
-/// A FIFO in block RAM, for one packet between resets. Latency 3. Takes and gives a word every clock.
+/// A FIFO in block RAM. Latency 3. Takes and gives a word every clock. It marks the end of one packet between resets.
 ///
-/// It never refuses a word: `sink_ready` only says that it is less than half full. The pipeline before it then
+/// It never refuses a word: `sink_ready` only says that much room is left. Otherwise the pipeline before it
 /// stops taking input, and what is in flight still fits. So no stall has to reach that pipeline's registers.
 #[derive(LogicBlock, Circuit, Default)]
 pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
@@ -16,16 +16,18 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     pub sink: Sink<T>,
     /// The oldest word.
     pub source: Source<T>,
+    /// No word is in the queue.
+    pub empty: Output,
 
     /// The RAM's last address.
     address_mask: Fixed<U<16>>,
-    /// Half the RAM's words.
-    half: Fixed<U<16>>,
+    /// The count of words at which there is no more room. Its bits are the top ones of an address.
+    limit: Fixed<U<16>>,
     /// The next address to write.
     head: Reg<U<16>>,
     /// The next address to read.
     tail: Reg<U<16>>,
-    /// The RAM was less than half full a clock ago.
+    /// The RAM held fewer words than the limit a clock ago.
     has_room: Reg,
     /// The packet's last word is written, so the RAM need not store which one that is.
     ended: Reg,
@@ -53,14 +55,24 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Fifo<T, N> {
 
     /// `in_flight` is the most words that can arrive from the clock in which `sink.ready` is low.
     pub fn new(in_flight: usize) -> Self {
-        let words = 2 * (in_flight + 3).next_power_of_two();
+        let half = (in_flight + 3).next_power_of_two();
+        Self::with(2 * half, half)
+    }
+
+    /// A queue that is ready until it holds at least so many words, and then takes seven more.
+    pub fn holding(words: usize) -> Self {
+        let depth = (words + 8).next_power_of_two();
+        Self::with(depth, depth - 8)
+    }
+
+    fn with(words: usize, limit: usize) -> Self {
         assert!(
             words <= 1 << 16 && T::BITS == N,
             "the pointers have 16 bits, and the RAM holds a whole word"
         );
         Self {
             address_mask: Fixed::new(words - 1),
-            half: Fixed::new(words / 2),
+            limit: Fixed::new(limit),
             ram: Ram::new(words),
             ..Self::default()
         }
@@ -77,10 +89,11 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Logic for Fifo<T, N> {
 
         self.advance.next = !self.valid.q.val() || self.source.ready.val();
         self.filled.next = self.head.q.val() != self.tail.q.val();
+        self.empty.next = !self.filled.val() && !self.fetched.q.val() && !self.valid.q.val();
         self.level.next = (self.head.q.val() - self.tail.q.val()) & self.address_mask.val();
         self.never_overflows.next =
             self.reset.val() || self.level.val() != self.address_mask.val() || !self.sink.valid.val();
-        self.has_room.d.next = !(self.level.val() & self.half.val()).any();
+        self.has_room.d.next = (!self.level.val() & self.limit.val()).any();
         if self.sink.valid.val() {
             self.head.d.next = (self.head.q.val() + 1) & self.address_mask.val();
             self.ended.d.next = self.sink.last.val();

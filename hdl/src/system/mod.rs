@@ -5,6 +5,10 @@ mod engine;
 pub mod memory;
 mod session;
 mod shell;
+mod tally;
+mod video;
+mod wrap;
 
 pub use engine::{Data, Engine, EnginePorts, TableWrite};
 pub use shell::Shell;
+pub use wrap::wrap;

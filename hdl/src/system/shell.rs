@@ -4,7 +4,6 @@ use super::session::Session;
 use super::{Data, Engine};
 use crate::kit::*;
 use crate::stream::{Beat, Keep, Skid};
-use crate::{Core, Design, Role};
 
 record! {
     /// An output beat.
@@ -80,22 +79,6 @@ impl<I: Data, O: Data> Shell<I, O> {
             engine,
             ..Self::default()
         }
-    }
-
-    /// An engine as a core, with just the ports and bits that its design has.
-    pub fn core(engine: Engine<I, O>, design: &Design, role: Role) -> Core {
-        let only = |present: bool, width: usize| if present { width } else { 0 };
-        let keep = |side: Role| only(role == side && design.payload_bits() > 8, design.payload_bits() / 8);
-        let table = design.table_address_bits();
-        let widths = [
-            ("cfg_height", only(role == Role::Decoder, 24)),
-            ("s_axis_tkeep", keep(Role::Decoder)),
-            ("m_axis_tkeep", keep(Role::Encoder)),
-            ("table_write", only(table.is_some(), 1)),
-            ("table_address", table.unwrap_or(0)),
-            ("table_data", only(table.is_some(), 5)),
-        ];
-        Core::new(Self::new(engine, design.max_width() as usize, role == Role::Decoder), &widths)
     }
 }
 

@@ -7,7 +7,7 @@ use skewbit_model::{Coder, Result};
 
 use super::{Decoder, Encoder};
 use crate::family::{Checks, Family, Hit, Stage};
-use crate::system::{Engine, Shell};
+use crate::system::{Engine, wrap};
 use crate::{Bounds, Core, Design, Limit, Role};
 
 const STAGES: &[Stage] = &[Stage {
@@ -25,8 +25,8 @@ fn sort(_: Option<&Step>, step: &Step, hit: Hit) {
 fn core<const N: usize, const W: usize>(config: &Config, design: &Design, role: Role) -> Core {
     let width = design.max_width() as usize;
     match role {
-        Role::Encoder => Shell::core(Engine::new(Encoder::<N, W>::new(config, width)), design, role),
-        Role::Decoder => Shell::core(Engine::new(Decoder::<N, W>::new(config, width)), design, role),
+        Role::Encoder => wrap(Engine::new(Encoder::<N, W>::new(config, width)), design, role),
+        Role::Decoder => wrap(Engine::new(Decoder::<N, W>::new(config, width)), design, role),
     }
 }
 

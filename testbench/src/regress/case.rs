@@ -2,51 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 use skewbit_hdl::skew::random_table;
-use skewbit_hdl::{Design, Role};
+use skewbit_hdl::{Design, Role, Wrappers};
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Coder, Payload};
 
+use super::designs::Sides;
+use crate::fault::Fault;
 use crate::{Error, Packet, Result, Stalls};
-
-/// What is wrong with an image's packet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Fault {
-    Reset,
-    ZeroWidth,
-    TooWide,
-    MisplacedLast,
-    DirtyPadding,
-    ZeroHeight,
-    Garbage,
-    CutPayload,
-    FlippedBit,
-    SurplusBytes,
-    SurplusZeros,
-    PartialBeat,
-}
-
-impl Fault {
-    pub fn of(role: Role) -> &'static [Self] {
-        use Fault::*;
-        match role {
-            Role::Encoder => &[Reset, ZeroWidth, TooWide, MisplacedLast, DirtyPadding],
-            Role::Decoder => &[
-                Reset,
-                ZeroWidth,
-                TooWide,
-                ZeroHeight,
-                Garbage,
-                CutPayload,
-                FlippedBit,
-                SurplusBytes,
-                SurplusZeros,
-                PartialBeat,
-            ],
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -68,6 +31,8 @@ pub struct Case {
     pub(super) configuration: String,
     pub(super) max_width: u32,
     pub(super) decoder: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) wrappers: Option<Sides>,
     pub(super) stalls: Stalls,
     pub(super) images: Vec<Recipe>,
 }
@@ -114,7 +79,9 @@ impl Recipe {
             height: 1 + random.below(tallest) as u16,
             seed: random.bits(),
             table_seed: random.one_in(2).then(|| random.below(2).into()),
-            fault: random.one_in(3).then(|| random.pick(Fault::of(role))),
+            fault: random
+                .one_in(if design.wrappers().is_bare() { 3 } else { 2 })
+                .then(|| random.pick(&Fault::of(design.wrappers(), role))),
         }
     }
 
@@ -141,11 +108,11 @@ impl Recipe {
             None | Some(Fault::Reset | Fault::DirtyPadding | Fault::SurplusZeros) => true,
             Some(Fault::SurplusBytes) => !coder.reads_past_payload(),
             Some(Fault::PartialBeat) => lanes == 1 || length == 1,
-            Some(_) => false,
+            Some(fault) => fault.is_of_a_peer(),
         };
         packet.original.take_if(|_| !keeps_the_image);
+        packet.scenario = Some((self.seed, self.fault));
         match self.fault {
-            None => {}
             Some(Fault::Reset) => packet.reset = Some((1 + random.below(beats) as usize, random.below(120))),
             Some(Fault::ZeroWidth) => packet.width = 0,
             Some(Fault::TooWide) => packet.width = random.pick(&[design.max_width() + 1, 0xffff]) & 0xffff,
@@ -174,6 +141,7 @@ impl Recipe {
                 let place = 1 + random.below(length - 1) as usize;
                 packet.stream.split = Some(place - usize::from(place.is_multiple_of(lanes)));
             }
+            _ => {}
         }
         Ok(packet)
     }
@@ -190,22 +158,25 @@ impl Case {
             hold: random.pick(&[0, 0, 0, 3, 40, 255]),
             sink_waits: random.one_in(4),
             seed: random.bits(),
+            latency: if design.wrappers().has_registers() { random.pick(&[0, 0, 3, 30, 300]) } else { 0 },
         };
         let images = (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, design, role)).collect();
         let (configuration, max_width) = (design.coder().to_toml(), design.max_width());
-        Self { configuration, max_width, decoder: role == Role::Decoder, stalls, images }
+        let wrappers = Sides::of(design.wrappers());
+        Self { configuration, max_width, decoder: role == Role::Decoder, wrappers, stalls, images }
     }
 
     /// Reads what [`Case::to_json`] has written.
     pub fn from_json(text: &str) -> Result<Self> {
         let case: Self =
             serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
+        let faults = Fault::of(&case.wrappers()?, case.role());
         let known =
             |name: &str| name == CARRY_CHAINS || Pattern::ALL.iter().any(|pattern| pattern.name() == name);
         let fits = |image: &Recipe| {
             known(&image.pattern)
                 && (1..=1 << 24).contains(&(u32::from(image.width) * u32::from(image.height)))
-                && image.fault.is_none_or(|fault| Fault::of(case.role()).contains(&fault))
+                && image.fault.is_none_or(|fault| faults.contains(&fault))
         };
         if case.stalls.source.max(case.stalls.sink) > 248
             || case.images.is_empty()
@@ -227,8 +198,12 @@ impl Case {
         Role::BOTH[usize::from(self.decoder)]
     }
 
+    fn wrappers(&self) -> Result<Wrappers> {
+        self.wrappers.as_ref().map_or(Ok(Wrappers::default()), Sides::wrappers)
+    }
+
     pub(super) fn design(&self) -> Result<Design> {
-        Ok(Design::new(Coder::from_toml(&self.configuration)?, self.max_width)?)
+        Ok(Design::new(Coder::from_toml(&self.configuration)?, self.max_width)?.wrapped(self.wrappers()?)?)
     }
 
     pub(super) fn packets(&self, design: &Design) -> Result<Vec<Packet>> {

@@ -1,39 +1,134 @@
-//! Which core a case runs on: a preset's, or that of a random configuration of the preset's family.
+//! Which core a case runs on: a preset's, that of a random configuration of the preset's family, or a wrapped one.
 
-use skewbit_hdl::{Design, Role};
+use serde::{Deserialize, Serialize};
+use skewbit_hdl::{Design, Role, Side, Wrappers};
 use skewbit_model::Preset;
 use skewbit_model::patterns::Random;
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// Each core costs a compilation, so a random configuration runs this many cases before the next takes over.
 const CASES_PER_VARIANT: u64 = 100;
 
-/// Every preset's cores, each with its preset's number. Cases go round them and a variant of each.
-pub struct Roster(Vec<(u64, Design, Role)>);
+/// The pixels' side, the payload's, and whether a video peer cannot wait.
+const KINDS: [(Side, Side, bool); 7] = [
+    (Side::Memory, Side::Memory, false),
+    (Side::Video, Side::Stream, false),
+    (Side::Video, Side::Memory, true),
+    (Side::Stream, Side::Memory, false),
+    (Side::Memory, Side::Stream, false),
+    (Side::Video, Side::Stream, true),
+    (Side::Video, Side::Memory, false),
+];
+
+/// Wrappers in a saved case. A rate is in thousandths of a pixel a clock.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sides {
+    pixels: String,
+    payload: String,
+    pixels_per_beat: u32,
+    bus_bits: u32,
+    rates: [Option<u32>; 2],
+    line_width: Option<u32>,
+    fifo_pixels: Option<u32>,
+}
+
+impl Sides {
+    /// `None` for a bare core.
+    pub fn of(wrappers: &Wrappers) -> Option<Self> {
+        let Wrappers { pixels_per_beat, bus_bits, line_width, fifo_pixels, .. } = *wrappers;
+        (!wrappers.is_bare()).then(|| Self {
+            pixels: wrappers.pixels.to_string(),
+            payload: wrappers.payload.to_string(),
+            pixels_per_beat,
+            bus_bits,
+            rates: Role::BOTH
+                .map(|role| wrappers.rate(role).map(|rate| ((1000.0 * rate).round() as u32).max(1))),
+            line_width,
+            fifo_pixels,
+        })
+    }
+
+    pub fn wrappers(&self) -> Result<Wrappers> {
+        let side = |name: &str| name.parse().map_err(|why| Error::Input(format!("not a saved case: {why}")));
+        let mut wrappers = Wrappers::default();
+        (wrappers.pixels, wrappers.payload) = (side(&self.pixels)?, side(&self.payload)?);
+        (wrappers.pixels_per_beat, wrappers.bus_bits) = (self.pixels_per_beat, self.bus_bits);
+        [wrappers.source_rate, wrappers.sink_rate] =
+            self.rates.map(|rate| rate.map(|rate| f64::from(rate) / 1000.0));
+        (wrappers.line_width, wrappers.fifo_pixels) = (self.line_width, self.fifo_pixels);
+        Ok(wrappers)
+    }
+}
+
+enum Entry {
+    /// A preset's core, with the preset's number.
+    Preset(u64, Design, Role),
+    /// One of `KINDS` around any preset, with widths of any kind.
+    Wrapped(usize, Role),
+}
+
+/// The cores that cases go round. Each takes turns with a variant of itself.
+pub struct Roster(Vec<Entry>);
 
 impl Roster {
-    pub fn new() -> Result<Self> {
-        let mut cores = Vec::new();
+    /// Every preset's cores in these wrappers; or with `None`, bare, and then every kind of wrapper.
+    pub fn new(wrappers: Option<Wrappers>) -> Result<Self> {
+        let mut entries = Vec::new();
         for (number, preset) in (0..).zip(Preset::ALL) {
             let design = Design::new(preset.coder(), Design::DEFAULT_MAX_WIDTH)?;
-            cores.extend(design.roles().iter().map(|&role| (number, design.clone(), role)));
+            let mut wrappers = wrappers.unwrap_or_default();
+            wrappers.sink_rate.take_if(|_| design.check_role(Role::Decoder).is_err());
+            let design = design.wrapped(wrappers).map_err(|why| Error::Input(format!("{preset}: {why}")))?;
+            entries.extend(design.roles().iter().map(|&role| Entry::Preset(number, design.clone(), role)));
         }
-        Ok(Self(cores))
+        let kinds = (0..KINDS.len()).flat_map(|kind| Role::BOTH.map(|role| Entry::Wrapped(kind, role)));
+        entries.extend(kinds.filter(|_| wrappers.is_none()));
+        Ok(Self(entries))
     }
 
     /// A case's place in the roster, and which variant of that core it runs on, if any.
     pub fn core(&self, case: u64) -> (usize, Option<u64>) {
         let count = self.0.len() as u64;
-        ((case % count) as usize, (case / count % 2 == 1).then_some(case / (2 * count * CASES_PER_VARIANT)))
+        let (place, round) = ((case % count) as usize, case / count);
+        let varies = match &self.0[place] {
+            Entry::Preset(_, design, _) => round % 2 == 1 && design.wrappers().is_bare(),
+            Entry::Wrapped(..) => true,
+        };
+        (place, varies.then_some(round / (2 * CASES_PER_VARIANT)))
     }
 
     pub fn design(&self, seed: u64, case: u64) -> Result<(Design, Role)> {
         let (place, variant) = self.core(case);
-        let (preset, design, role) = &self.0[place];
-        let Some(variant) = variant else { return Ok((design.clone(), *role)) };
-        let mut random = Random(Random(!seed).bits() ^ (variant << 8 | preset));
-        let coder = design.family().variant(preset + variant, &mut random)?;
-        Ok((Design::new(coder, random.pick(&[1, 8, 70, 300, 1100, 1728, 2048, 65535]))?, *role))
+        let dice = |number: u64| Random(Random(!seed).bits() ^ (variant.unwrap_or(0) << 8 | number));
+        match (&self.0[place], variant) {
+            (Entry::Preset(_, design, role), None) => Ok((design.clone(), *role)),
+            (Entry::Preset(preset, design, role), Some(variant)) => {
+                let mut random = dice(*preset);
+                let coder = design.family().variant(preset + variant, &mut random)?;
+                Ok((Design::new(coder, random.pick(&[1, 8, 70, 300, 1100, 1728, 2048, 65535]))?, *role))
+            }
+            (&Entry::Wrapped(kind, role), _) => Ok((wrapped(kind, role, &mut dice(place as u64))?, role)),
+        }
     }
+}
+
+fn wrapped(kind: usize, role: Role, random: &mut Random) -> Result<Design> {
+    let max_width = random.pick(&[70, 1100, 2048, 8192, 65535]);
+    let designs = Preset::ALL.iter().map(|preset| Design::new(preset.coder(), max_width));
+    let mut designs = designs.collect::<Result<Vec<_>, _>>()?;
+    designs.retain(|design| design.roles().contains(&role));
+    let (mut wrappers, hurried) = (Wrappers::default(), KINDS[kind].2);
+    (wrappers.pixels, wrappers.payload, _) = KINDS[kind];
+    if wrappers.has_registers() {
+        wrappers.bus_bits = random.pick(&[32, 64, 128]);
+    }
+    if wrappers.pixels == Side::Video {
+        wrappers.pixels_per_beat = random.pick(&[1, 2, 4, 8, 16]);
+        wrappers.fifo_pixels = Some(random.pick(&[1, 400]));
+        let rate = hurried.then(|| f64::from(wrappers.pixels_per_beat) * random.pick(&[0.25, 1.0]));
+        *(if role == Role::Encoder { &mut wrappers.source_rate } else { &mut wrappers.sink_rate }) = rate;
+    }
+    Ok(designs.swap_remove(random.below(designs.len() as u32) as usize).wrapped(wrappers)?)
 }

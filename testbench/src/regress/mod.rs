@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use rayon::prelude::*;
+use skewbit_hdl::{Design, Wrappers};
 use skewbit_model::Preset;
 use skewbit_synth::Cores;
 
+use crate::fault::Fault;
 use crate::{Bench, Failure, Result, Run, Simulator};
 pub use case::Case;
-use case::Fault;
 pub(crate) use case::carry_chains;
 use designs::Roster;
 
@@ -34,11 +35,15 @@ pub struct Plan {
     pub shard: (u64, u64),
     /// What runs them.
     pub simulator: Simulator,
+    /// Every core has these. With `None`, the cases go round the bare cores and wrappers of every kind.
+    pub wrappers: Option<Wrappers>,
+    /// Runs only the cases whose core, as [`CaseResult::core`] names it, has this in its name.
+    pub only: String,
 }
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { cases: FULL_RUN, seed: 1, shard: (1, 1), simulator: Simulator::Native }
+        Self { cases: FULL_RUN, seed: 1, shard: (1, 1), simulator: Simulator::Native, wrappers: None, only: String::new() }
     }
 }
 
@@ -70,7 +75,7 @@ pub struct Shrunk {
 pub struct CaseResult {
     /// Its number in the run.
     pub number: u64,
-    /// The preset or `custom`, and the role.
+    /// The preset or `custom`, the role, and the options of any wrappers.
     pub core: String,
     /// How long it took.
     pub time: Duration,
@@ -175,11 +180,14 @@ pub fn replay(case: &Case, simulator: Simulator) -> Result<Option<Failure>> {
 }
 
 /// The bins for what a passing case has put a core through.
-fn scenario_bins(case: &Case) -> impl Iterator<Item = (String, u64)> {
+fn scenario_bins(case: &Case, design: &Design) -> impl Iterator<Item = (String, u64)> {
     let count = |fault: &Fault| case.images.iter().filter(|image| image.fault == Some(*fault)).count() as u64;
-    let faults = Fault::of(case.role()).iter().map(move |fault| (format!("{fault:?}"), count(fault)));
+    let faults = Fault::of(design.wrappers(), case.role())
+        .into_iter()
+        .map(move |fault| (format!("{fault:?}"), count(&fault)));
     let bins = faults.chain([("BackToBack".into(), case.images.len() as u64 - 1)]);
-    bins.map(|(name, count)| (format!("any {}: {name}", case.role()), count))
+    let kind = if design.wrappers().is_bare() { "any" } else { "wrapped" };
+    bins.map(move |(name, count)| (format!("{kind} {}: {name}", case.role()), count))
 }
 
 /// Runs cases that share one core. `build` makes its bench.
@@ -191,7 +199,11 @@ fn run_core(
     progress: &(dyn Fn() + Sync),
 ) -> Result<Summary> {
     let (design, role) = roster.design(plan.seed, numbers[0])?;
-    let core = format!("{} {role}", Preset::of(design.coder()).map_or("custom", Preset::name));
+    let coder = Preset::of(design.coder()).map_or("custom", Preset::name);
+    let core = format!("{coder} {role}{}", design.wrappers().options());
+    if !core.contains(&plan.only) {
+        return Ok(Summary::default());
+    }
     let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
     let one = |&number: &u64| -> Result<Summary> {
         let (start, case) = (Instant::now(), Case::random(&design, role, plan.seed, number));
@@ -200,7 +212,7 @@ fn run_core(
         let mut coverage = outcome.coverage.bins(&design, role);
         // A custom core may be unable to reach a bin of its kind, so it only adds to bins.
         coverage.retain(|_, count| *count > 0 || Preset::of(design.coder()).is_some());
-        coverage.extend(scenario_bins(&case));
+        coverage.extend(scenario_bins(&case, &design));
         progress();
         let result = CaseResult {
             number,
@@ -230,10 +242,10 @@ pub fn run(plan: &Plan, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
 /// As [`run`], on benches of the caller's making.
 #[doc(hidden)]
 pub fn run_with(plan: &Plan, build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
-    let (roster, mut by_core) = (Roster::new()?, BTreeMap::<_, Vec<u64>>::new());
+    let (roster, mut by_core) = (Roster::new(plan.wrappers)?, BTreeMap::<_, Vec<u64>>::new());
     plan.numbers().for_each(|number| by_core.entry(roster.core(number)).or_default().push(number));
     let summaries = by_core.par_iter().map(|(_, numbers)| run_core(plan, &roster, numbers, build, progress));
     let mut summary = summaries.try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
     summary.results.sort_by_key(|result| result.number);
-    Ok(Summary { full: plan.shard.1 == 1 && plan.cases >= FULL_RUN, ..summary })
+    Ok(Summary { full: plan.shard.1 == 1 && plan.only.is_empty() && plan.cases >= FULL_RUN, ..summary })
 }

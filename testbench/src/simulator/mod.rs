@@ -9,7 +9,7 @@ use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
 
 use crate::layout::Layout;
-use crate::sample::Samples;
+use crate::sample::{Sample, Samples};
 use crate::{Packet, Result, Stalls};
 pub(crate) use verilog::Compiled;
 
@@ -28,7 +28,16 @@ pub enum Simulator {
 
 /// A core that is ready to run.
 pub(crate) trait Backend: Send + Sync {
+    /// Runs a bare core on a script.
     fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>>;
+    /// Powers up a wrapped core, whose peers answer it clock by clock.
+    fn power_up(&self, stalls: Stalls) -> Result<Box<dyn Stepper + '_>>;
+}
+
+pub(crate) trait Stepper {
+    /// Runs clocks with the sample's inputs, and leaves in it what the last rising edge saw. It runs at most `most`,
+    /// stops after one in which an output of one bit or an invariant has changed, and returns how many it ran.
+    fn step(&mut self, sample: &mut Sample, most: u32) -> Result<u32>;
 }
 
 impl Simulator {

@@ -1,11 +1,11 @@
-//! rust-hdl's simulator, stepped directly. Its run is written as a VCD, and that is what gets checked.
+//! rust-hdl's simulator, stepped directly. A bare core's run is written as a VCD, and that is what gets checked.
 
 use std::io::{self, BufReader, Read};
 
 use skewbit_hdl::{Core, Direction};
 use skewbit_synth::Cores;
 
-use super::Backend;
+use super::{Backend, Stepper};
 use crate::layout::{Layout, Place, Wire};
 use crate::sample::Signal::*;
 use crate::sample::{Sample, Samples};
@@ -89,46 +89,43 @@ struct Recording<'a, I> {
     writer: WaveWriter<Vec<u8>>,
 }
 
-impl<I: Iterator<Item = Command>> Recording<'_, I> {
-    fn cycle(&mut self) {
-        let Self { core, driver, layout, sample, .. } = self;
-        let words = |wire: &Wire| {
-            let width = wire.width;
-            (0..width.div_ceil(128))
-                .map(move |index| (index, !u128::MAX.unbounded_shl((width - 128 * index) as u32)))
+/// Runs one clock with the sample's inputs, and puts into it what the rising edge sees.
+fn cycle(core: &mut Core, layout: &Layout, sample: &mut Sample) {
+    let words = |wire: &Wire| {
+        let width = wire.width;
+        (0..width.div_ceil(128))
+            .map(move |index| (index, !u128::MAX.unbounded_shl((width - 128 * index) as u32)))
+    };
+    for wire in &layout.wires {
+        let (value, Place::Port(Direction::Input, first)) = (&mut sample.0[wire.slot], &wire.place) else {
+            continue;
         };
-        driver.drive(sample, layout.width(InData) / 8);
-        for wire in &layout.wires {
-            let (value, Place::Port(Direction::Input, first)) = (&mut sample.0[wire.slot], &wire.place)
-            else {
-                continue;
-            };
-            for (index, mask) in words(wire) {
-                core.inputs[first + index] = value.word(index) & mask;
-                value.set_word(index, core.inputs[first + index]);
-            }
+        for (index, mask) in words(wire) {
+            core.inputs[first + index] = value.word(index) & mask;
+            value.set_word(index, core.inputs[first + index]);
         }
-        core.settle(false);
-        let mut watched = core.watched.iter();
-        for wire in &layout.wires {
-            for (index, mask) in words(wire) {
-                let word = match wire.place {
-                    Place::Port(Direction::Input, _) => continue,
-                    Place::Port(Direction::Output, first) => core.outputs[first + index],
-                    Place::Probe(_) | Place::Invariant(..) => watched.next().copied().unwrap_or(0),
-                };
-                sample.0[wire.slot].set_word(index, word & mask);
-            }
-        }
-        core.settle(true);
-        driver.clock(sample);
     }
+    core.settle(false);
+    let mut watched = core.watched.iter();
+    for wire in &layout.wires {
+        for (index, mask) in words(wire) {
+            let word = match wire.place {
+                Place::Port(Direction::Input, _) => continue,
+                Place::Port(Direction::Output, first) => core.outputs[first + index],
+                Place::Probe(_) | Place::Invariant(..) => watched.next().copied().unwrap_or(0),
+            };
+            sample.0[wire.slot].set_word(index, word & mask);
+        }
+    }
+    core.settle(true);
 }
 
 impl<I: Iterator<Item = Command>> Read for Recording<'_, I> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.writer.sink().len() < buffer.len() && self.driver.command.action != Action::End {
-            self.cycle();
+            self.driver.drive(&mut self.sample, self.layout.width(InData) / 8);
+            cycle(&mut self.core, self.layout, &mut self.sample);
+            self.driver.clock(&self.sample);
             self.writer.write(&self.sample)?;
         }
         let count = self.writer.sink().as_slice().read(buffer)?;
@@ -142,7 +139,20 @@ pub struct Native {
     pub layout: Layout,
 }
 
+struct Powered<'a>(Core, &'a Layout);
+
+impl Stepper for Powered<'_> {
+    fn step(&mut self, sample: &mut Sample, _: u32) -> Result<u32> {
+        cycle(&mut self.0, self.1, sample);
+        Ok(1)
+    }
+}
+
 impl Backend for Native {
+    fn power_up(&self, _: Stalls) -> Result<Box<dyn Stepper + '_>> {
+        Ok(Box::new(Powered(self.cores.design().build(self.layout.role), &self.layout)))
+    }
+
     fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>> {
         let mut commands = commands(packets);
         let command = commands.next().unwrap_or(Command::plain(Action::End));

@@ -1,18 +1,32 @@
-//! Verilator and Icarus, on Verilog text. Each runs `harness/driver.v` and streams samples down a pipe.
+//! Verilator and Icarus, on Verilog text. Each streams samples down a pipe: a bare core's from
+//! `harness/driver.v`, and a wrapped core's from `harness/stepper.v`, which is given each clock's inputs.
 
 use std::fs;
 use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
+use skewbit_hdl::Direction;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
 use tempfile::{NamedTempFile, TempDir};
 
-use super::{Backend, Simulator};
+use super::{Backend, Simulator, Stepper};
 use crate::layout::{Layout, Place, Wire};
 use crate::sample::{Sample, Samples, Signal};
 use crate::script::{self, commands};
 use crate::{Packet, Result, Stalls};
+
+/// The module around the core, and what clocks it in Icarus and in Verilator.
+const SCRIPTED: [&str; 3] = [
+    include_str!("../../harness/driver.v"),
+    include_str!("../../harness/icarus.v"),
+    include_str!("../../harness/verilator.cpp"),
+];
+const STEPPED: [&str; 3] = [
+    include_str!("../../harness/stepper.v"),
+    include_str!("../../harness/stepper_icarus.v"),
+    include_str!("../../harness/stepper.cpp"),
+];
 
 /// A core compiled with the driver.
 pub struct Compiled {
@@ -29,10 +43,17 @@ impl Compiled {
         let (top, wires) = (cores.top(layout.role), &layout.wires);
         let module = cores.module(layout.role, &top)?;
         let (mut connections, mut fields) = (String::new(), Vec::new());
+        let (mut declarations, mut watched, mut input_bits) = (String::new(), Vec::new(), 0);
         for Wire { name, width, place, .. } in wires {
             let range = if *width > 1 { format!("[{}:0]", width - 1) } else { String::new() };
             fields.push(match place {
-                Place::Port(..) => {
+                Place::Port(direction, _) => {
+                    declarations += &format!("    wire {range} {name}");
+                    if *direction == Direction::Input {
+                        declarations += &format!(" = inputs[{input_bits} +: {width}]");
+                        input_bits += width.next_multiple_of(8);
+                    }
+                    declarations += ";\n";
                     connections += &format!(",\n        .{name}({name}{range})");
                     format!("{name}{range}")
                 }
@@ -42,6 +63,9 @@ impl Compiled {
                     format!("core.{}", inner.expect("the writer keeps every probe and invariant").name)
                 }
             });
+            if *width == 1 && matches!(place, Place::Port(Direction::Output, _) | Place::Invariant(..)) {
+                watched.extend(fields.last().cloned());
+            }
             fields.extend((width % 8 != 0).then(|| format!("{}'b0", 8 - width % 8)));
         }
         fields.reverse();
@@ -52,10 +76,14 @@ impl Compiled {
             ("@IN_BITS@", input),
             ("@KEEP_BITS@", 8 * script::Command::keep_bytes(input / 8)),
             ("@OUT_BITS@", output),
+            ("@INPUT_BITS@", input_bits.next_multiple_of(64)),
+            ("@WATCHED_BITS@", watched.len()),
         ];
         let fill = |template: &str| {
             let text =
                 template.replace("@SAMPLE@", &fields.join(", ")).replace("@CONNECTIONS@", &connections);
+            let text =
+                text.replace("@DECLARATIONS@", &declarations).replace("@WATCHED@", &watched.join(", "));
             numbers
                 .iter()
                 .fold(text, |text, (key, number)| text.replace(key, &number.to_string()))
@@ -65,13 +93,15 @@ impl Compiled {
         let folder = tempfile::tempdir()?;
         let write = |name: &str, text: &str| fs::write(folder.path().join(name), text);
         write("core.v", verilog.unwrap_or(&module.text))?;
-        write("driver.v", &fill(include_str!("../../harness/driver.v")))?;
+        let [driver, icarus, verilator] =
+            if cores.design().wrappers().is_bare() { SCRIPTED } else { STEPPED };
+        write("driver.v", &fill(driver))?;
         let (tool, arguments) = if simulator == Simulator::Icarus {
-            write("icarus.v", &fill(include_str!("../../harness/icarus.v")))?;
+            write("icarus.v", &fill(icarus))?;
             // The monitor judges the invariants' wires, so their assertions are left out.
             (Tool::IVERILOG, "-g2012 -gno-assertions -DFORMAL -o run.vvp -s icarus icarus.v driver.v core.v")
         } else {
-            write("verilator.cpp", include_str!("../../harness/verilator.cpp"))?;
+            write("verilator.cpp", verilator)?;
             // Lint has a test of its own. The run-time library takes longer to optimise than to run.
             let arguments = "--cc --exe --build -O3 -Wno-fatal -Wno-lint --x-initial unique --top-module driver -o run \
                              -DFORMAL -MAKEFLAGS OPT_FAST=-O1 -MAKEFLAGS OPT_GLOBAL=-O0 driver.v core.v verilator.cpp";
@@ -80,16 +110,8 @@ impl Compiled {
         tool.run(folder.path(), "build.log", &arguments.split_whitespace().collect::<Vec<_>>())?;
         Ok(Self { simulator, folder, layout: layout.clone(), sample_bytes })
     }
-}
 
-impl Backend for Compiled {
-    fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>> {
-        let script = NamedTempFile::new_in(&self.folder)?;
-        let (mut writer, lanes) = (BufWriter::new(script.as_file()), self.layout.width(Signal::InData) / 8);
-        commands(packets).try_for_each(|command| writer.write_all(&command.to_bytes(lanes)))?;
-        writer.flush()?;
-        drop(writer);
-
+    fn spawn(&self, stalls: Stalls, arguments: &str, script: Option<NamedTempFile>) -> Result<Running<'_>> {
         let mut command;
         if self.simulator == Simulator::Icarus {
             command = Command::new(Tool::VVP.find()?);
@@ -101,34 +123,39 @@ impl Backend for Compiled {
                 format!("+verilator+seed+{}", stalls.first_state() >> 1 | 1),
             ]);
         }
+        command.args(arguments.split_whitespace()).current_dir(&self.folder);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
+        let (bytes, sample) = (vec![0; self.sample_bytes], self.layout.sample());
+        Ok(Running { compiled: self, _script: script, child, pipe, bytes, sample })
+    }
+}
+
+impl Backend for Compiled {
+    fn start<'a>(&'a self, packets: &'a [Packet], stalls: Stalls) -> Result<Box<dyn Samples + 'a>> {
+        let script = NamedTempFile::new_in(&self.folder)?;
+        let (mut writer, lanes) = (BufWriter::new(script.as_file()), self.layout.width(Signal::InData) / 8);
+        commands(packets).try_for_each(|command| writer.write_all(&command.to_bytes(lanes)))?;
+        writer.flush()?;
+        drop(writer);
+
         let Stalls { source, sink, hold, sink_waits, .. } = stalls;
         let name = script.path().file_name().unwrap_or_default().display();
         let (dice, waits) = (stalls.first_state(), u8::from(sink_waits));
         let arguments = format!(
             "+commands={name} +dice={dice:x} +source={source} +sink={sink} +hold={hold} +waits={waits}"
         );
-        command
-            .args(arguments.split(' '))
-            .current_dir(&self.folder)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped());
-        let mut child = command.spawn()?;
-        let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
-        let bytes = vec![0; self.sample_bytes];
-        Ok(Box::new(Running {
-            compiled: self,
-            _script: script,
-            child,
-            pipe,
-            bytes,
-            sample: self.layout.sample(),
-        }))
+        Ok(Box::new(self.spawn(stalls, &arguments, Some(script))?))
+    }
+
+    fn power_up(&self, stalls: Stalls) -> Result<Box<dyn Stepper + '_>> {
+        Ok(Box::new(self.spawn(stalls, "", None)?))
     }
 }
 
 struct Running<'a> {
     compiled: &'a Compiled,
-    _script: NamedTempFile,
+    _script: Option<NamedTempFile>,
     child: Child,
     pipe: BufReader<ChildStdout>,
     /// The last sample.
@@ -185,6 +212,32 @@ impl Samples for Running<'_> {
             rest = &rest[wire.width.div_ceil(8)..];
         }
         Ok(Some(&self.sample))
+    }
+}
+
+impl Stepper for Running<'_> {
+    fn step(&mut self, sample: &mut Sample, most: u32) -> Result<u32> {
+        let mut bytes = most.to_le_bytes().to_vec();
+        for wire in &self.compiled.layout.wires {
+            if let Place::Port(Direction::Input, _) = wire.place {
+                bytes.extend(&sample[wire.slot].to_le_bytes()[..wire.width.div_ceil(8)]);
+            }
+        }
+        bytes.resize(4 + (bytes.len() - 4).next_multiple_of(8), 0);
+        let mut count = [0; 4];
+        if self.compiled.simulator == Simulator::Icarus {
+            bytes.reverse();
+        }
+        self.child.stdin.as_mut().expect("standard input is piped").write_all(&bytes)?;
+        self.pipe.read_exact(&mut count)?;
+        std::mem::swap(sample, &mut self.sample);
+        let ended = self.next()?.is_none();
+        std::mem::swap(sample, &mut self.sample);
+        if ended {
+            Err(self.tool().failed("it stopped early".into()).into())
+        } else {
+            Ok(u32::from_le_bytes(count))
+        }
     }
 }
 

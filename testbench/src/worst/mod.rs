@@ -146,6 +146,7 @@ impl Searcher<'_> {
 
 /// Tries to break `bounds` on a bench's core. `progress` is called after each small image.
 pub fn search(bench: &Bench, bounds: &Bounds, search: &Search, progress: &dyn Fn()) -> Result<Found> {
+    bench.cores().check_bare("bounds to search")?;
     let (design, mut random) = (bench.cores().design(), Random(search.seed));
     let found = Found { ready_clocks: bounds.ready_clocks, ..Found::default() };
     let (mut searcher, known) = (

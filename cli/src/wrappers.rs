@@ -1,0 +1,88 @@
+//! The options that choose a core's two sides.
+
+use anyhow::{Context, Result};
+use clap::{Args, value_parser};
+use skewbit_hdl::{Role, Side, Wrappers};
+use skewbit_synth::Cores;
+
+use crate::arguments::{CoderArgs, choice};
+use crate::terminal::{grouped, say};
+
+#[derive(Args)]
+#[command(next_help_heading = "Wrappers")]
+pub struct WrapperArgs {
+    /// The pixels' side [default: stream]
+    #[arg(long, value_name = "SIDE", value_parser = choice(Side::ALL, Side::name))]
+    pixels: Option<Side>,
+    /// The payload's side [default: stream]
+    #[arg(long, value_name = "SIDE", value_parser = choice(&[Side::Stream, Side::Memory], Side::name))]
+    payload: Option<Side>,
+    /// Pixels in a beat of video: 1, 2, 4, 8 or 16
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pixels_per_beat: u32,
+    /// The width of the AXI4 master's data: 32, 64 or 128
+    #[arg(long, value_name = "N", default_value_t = 64)]
+    bus_bits: u32,
+    /// The encoder's video source cannot wait, and gives at most R pixels a clock. Sizes the FIFO for any image
+    #[arg(long, value_name = "R")]
+    source_rate: Option<f64>,
+    /// The same for the decoder's video sink, which cannot wait between lines
+    #[arg(long, value_name = "R")]
+    sink_rate: Option<f64>,
+    /// The pixels in a line at such a rate [default: the maximum width]
+    #[arg(long, value_name = "W")]
+    line_width: Option<u32>,
+    /// The video FIFO holds at least so many pixels, whatever a rate needs
+    #[arg(long, value_name = "PIXELS", value_parser = value_parser!(u32).range(1..))]
+    fifo: Option<u32>,
+}
+
+impl WrapperArgs {
+    pub fn wrappers(&self) -> Wrappers {
+        let mut wrappers = Wrappers::default();
+        (wrappers.pixels, wrappers.payload) =
+            (self.pixels.unwrap_or_default(), self.payload.unwrap_or_default());
+        (wrappers.pixels_per_beat, wrappers.bus_bits) = (self.pixels_per_beat, self.bus_bits);
+        (wrappers.source_rate, wrappers.sink_rate) = (self.source_rate, self.sink_rate);
+        (wrappers.line_width, wrappers.fifo_pixels) = (self.line_width, self.fifo);
+        wrappers
+    }
+
+    /// The wrappers, if the user gave any of these options.
+    pub fn given(&self) -> Option<Wrappers> {
+        Some(self.wrappers())
+            .filter(|own| *own != Wrappers::default() || self.pixels.or(self.payload).is_some())
+    }
+
+    pub fn cores(&self, coder: &CoderArgs, name: &str) -> Result<Cores> {
+        let design = coder.cores(name)?.design().clone().wrapped(self.wrappers());
+        Ok(Cores::new(design.with_context(|| self.wrappers().options().trim().to_string())?, name)?)
+    }
+}
+
+/// Tells the user what each video FIFO holds, and what that is enough for.
+pub fn note_fifos(cores: &Cores) {
+    let design = cores.design();
+    for (role, fifo) in design.roles().iter().filter_map(|&role| Some((role, design.video_fifo(role)?))) {
+        let holds = format!("the {role}'s FIFO holds {} pixels", grouped(fifo.pixels.into()));
+        let rest = match role {
+            Role::Encoder => format!(", if {} clocks pass before each page", grouped(fifo.rest_clocks)),
+            Role::Decoder => String::new(),
+        };
+        say(match (design.wrappers().rate(role), fifo.needed_pixels) {
+            (None, _) if role == Role::Encoder => {
+                format!("{holds}; its source must obey tready, or give --source-rate")
+            }
+            (None, _) => format!("{holds}; its sink must be able to wait between lines, or give --sink-rate"),
+            (Some(rate), Some(needed)) if needed <= u64::from(fifo.pixels) => {
+                format!("{holds}: enough for any image at {rate} pixels a clock{rest}")
+            }
+            (Some(rate), Some(needed)) => {
+                format!("warning: {holds}, but some images need {} at {rate} pixels a clock", grouped(needed))
+            }
+            (Some(rate), None) => {
+                format!("warning: {holds}, but on some images it cannot keep up with {rate} pixels a clock")
+            }
+        });
+    }
+}

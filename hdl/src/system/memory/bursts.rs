@@ -1,0 +1,154 @@
+//! The bursts that read a buffer.
+
+use super::bus::{BLOCK_WORDS, Buffer, Burst};
+use crate::kit::*;
+use crate::stream::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Phase {
+    /// Finds where a line starts and ends.
+    Line,
+    /// Finds whether the line ends in this block.
+    Block,
+    /// Works out the burst's length, and waits for room.
+    Length,
+    /// Offers the burst.
+    Offer,
+    /// Every burst has been taken.
+    Done,
+}
+
+/// Gives the bursts that cover a buffer's lines, and no word between them. A burst takes three clocks, and a line one
+/// more.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Bursts {
+    pub clock: Input<Clock>,
+    /// No job is running. It resets the block.
+    pub idle: Input,
+    /// The lines. They are steady from the last clock of `idle`.
+    pub buffer: Input<Buffer>,
+    /// Another burst may be offered.
+    pub allowed: Input,
+    /// A burst is offered from the next clock.
+    pub offers: Output,
+    /// The bursts.
+    pub source: Source<Burst>,
+    /// Every burst has been taken.
+    pub done: Output,
+
+    /// The buffer may have more than one line.
+    has_lines: Fixed,
+    /// The bits of a byte's place in a word.
+    word_shift: Fixed<U<3>>,
+    /// The bits of a byte's place in a block.
+    block_shift: Fixed<U<4>>,
+    /// The place of a word's last byte.
+    lane_mask: Fixed<U<32>>,
+    /// The place of a block's last byte.
+    block_mask: Fixed<U<32>>,
+    /// The bits that a count of a line's blocks can have.
+    blocks_mask: Fixed<U<32>>,
+    phase: Reg<Phase>,
+    /// The next line's first byte.
+    line: Reg<U<32>>,
+    /// The lines that have been begun.
+    lines: Reg<U<24>>,
+    /// The line's blocks after this one.
+    blocks_left: Reg<U<32>>,
+    /// The place of the line's last word in its block.
+    last_word: Reg<U<4>>,
+    /// The line ends in this block.
+    ends_line: Reg,
+    /// The line is the last.
+    on_last_line: Reg,
+    /// A burst is on offer.
+    valid: Reg,
+    burst: Reg<Burst>,
+    /// The line's last byte, counted from the start of its first block.
+    reach: Wire<U<33>>,
+    /// The place of the burst's first word in its block.
+    first_word: Wire<U<4>>,
+}
+
+impl Bursts {
+    /// `row_bytes` is the longest row of a raster, and `None` for a payload.
+    pub fn new(bus_bytes: usize, row_bytes: Option<usize>) -> Self {
+        let block_bytes = BLOCK_WORDS * bus_bytes;
+        let length_bits = row_bytes.map_or(32, address_bits);
+        Self {
+            has_lines: Fixed::new(row_bytes.is_some()),
+            word_shift: Fixed::new(bus_bytes.ilog2() as usize),
+            block_shift: Fixed::new(block_bytes.ilog2() as usize),
+            lane_mask: Fixed::new(bus_bytes - 1),
+            block_mask: Fixed::new(block_bytes - 1),
+            blocks_mask: Fixed::new(U::ones(length_bits.saturating_sub(block_bytes.ilog2() as usize) + 1)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Bursts {
+    #[logic]
+    fn update(&mut self) {
+        self.source.valid.next = self.valid.q.val();
+        self.source.data.next = self.burst.q.val();
+        self.source.last.next = false;
+        self.done.next = self.phase.q.val() == Phase::Done;
+        self.offers.next = self.phase.q.val() == Phase::Length && self.allowed.val();
+        self.reach.next = (self.line.q.val() & self.block_mask.val()).get_bits::<33>(0)
+            + self.buffer.val().last_byte.get_bits::<33>(0);
+        self.first_word.next = (self.burst.q.val().address >> self.word_shift.val()).get_bits::<4>(0);
+
+        match self.phase.q.val() {
+            Phase::Line => {
+                self.burst.d.next.address = self.line.q.val() & !self.lane_mask.val();
+                self.blocks_left.d.next =
+                    (self.reach.val() >> self.block_shift.val()).get_bits::<32>(0) & self.blocks_mask.val();
+                self.last_word.d.next = (self.reach.val() >> self.word_shift.val()).get_bits::<4>(0);
+                self.line.d.next = self.line.q.val() + self.buffer.val().stride;
+                self.lines.d.next = self.lines.q.val() + 1;
+                self.phase.d.next = Phase::Block;
+            }
+            Phase::Block => {
+                self.ends_line.d.next = !self.blocks_left.q.val().any();
+                self.on_last_line.d.next =
+                    !self.has_lines.val() || self.lines.q.val() == self.buffer.val().lines;
+                self.blocks_left.d.next = (self.blocks_left.q.val() - 1) & self.blocks_mask.val();
+                self.phase.d.next = Phase::Length;
+            }
+            Phase::Length => {
+                if self.ends_line.q.val() {
+                    self.burst.d.next.length = self.last_word.q.val() - self.first_word.val();
+                } else {
+                    self.burst.d.next.length = !self.first_word.val();
+                }
+                if self.allowed.val() {
+                    self.valid.d.next = true;
+                    self.phase.d.next = Phase::Offer;
+                }
+            }
+            Phase::Offer => {
+                if self.source.ready.val() {
+                    self.valid.d.next = false;
+                    self.burst.d.next.address = ((self.burst.q.val().address >> self.block_shift.val()) + 1)
+                        << self.block_shift.val();
+                    if !self.ends_line.q.val() {
+                        self.phase.d.next = Phase::Block;
+                    } else if self.on_last_line.q.val() {
+                        self.phase.d.next = Phase::Done;
+                    } else {
+                        self.phase.d.next = Phase::Line;
+                    }
+                }
+            }
+            Phase::Done => {}
+        }
+
+        if self.idle.val() {
+            self.phase.d.next = Phase::Line;
+            self.valid.d.next = false;
+            self.line.d.next = self.buffer.val().address;
+            self.lines.d.next = 0.into();
+        }
+    }
+}

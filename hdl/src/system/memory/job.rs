@@ -1,0 +1,333 @@
+//! The life of one job.
+
+use super::bus::Buffer;
+use crate::kit::*;
+use crate::{Design, Role, Side};
+
+record! {
+    /// The registers that describe a job.
+    pub struct Settings {
+        /// Pixels in a row.
+        pub width: U<32>,
+        /// Rows.
+        pub height: U<32>,
+        /// Bytes from the start of a row to the next.
+        pub stride: U<32>,
+        /// A grey value below this is black.
+        pub threshold: U<8>,
+        /// The first row's address.
+        pub raster: U<32>,
+        /// The payload's address.
+        pub payload: U<32>,
+        /// An encoder's room for the payload, or a decoder's length of it.
+        pub payload_bytes: U<32>,
+    }
+}
+
+record! {
+    /// How a job stands. Its faults hold until the next start.
+    pub struct Report {
+        /// A job is running.
+        pub busy: bool,
+        /// This is its last clock.
+        pub ends: bool,
+        /// It was aborted before it had finished.
+        pub aborted: bool,
+        /// A setting is out of range.
+        pub bad_setting: bool,
+        /// The core has found the image bad.
+        pub bad_image: bool,
+        /// A read or a write has failed.
+        pub bus_error: bool,
+        /// The payload does not fit its buffer.
+        pub buffer_full: bool,
+        /// Video has overflowed the FIFO.
+        pub overflow: bool,
+        /// Video has had a line or a frame of the wrong length.
+        pub framing: bool,
+    }
+}
+
+record! {
+    /// What happens to a job.
+    pub struct Events {
+        /// The core takes its input's last beat.
+        pub input_ends: bool,
+        /// All of the output has left, or is on its way to memory.
+        pub output_ended: bool,
+        /// Every read has been answered.
+        pub read_quiet: bool,
+        /// Every write has been answered.
+        pub write_quiet: bool,
+        /// The core marks its output as not to be trusted.
+        pub bad_image: bool,
+        /// A read or a write fails.
+        pub bus_error: bool,
+        /// The payload does not fit its buffer.
+        pub buffer_full: bool,
+        /// Video has overflowed the FIFO.
+        pub overflow: bool,
+        /// Video has had a line or a frame of the wrong length.
+        pub framing: bool,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Phase {
+    /// Waits for a start.
+    Idle,
+    /// Works out sizes from the settings.
+    Measure,
+    /// Checks them.
+    Check,
+    /// Runs the job, unless a setting is bad.
+    Decide,
+    /// Data moves.
+    Run,
+    /// Lets the last of it reach the counts.
+    Settle,
+    /// Waits for the bus to answer.
+    Stop,
+    /// Reports.
+    End,
+}
+
+/// Copies and checks a job's settings, lets it run, and ends it. However it ends, it first waits until the bus has
+/// answered all that was asked of it. After a job that is cut short, the core is reset.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Job {
+    pub clock: Input<Clock>,
+    /// Synchronous reset.
+    pub reset: Input,
+    /// Starts a job, unless one is running.
+    pub start_job: Input,
+    /// Cuts the job short.
+    pub abort_job: Input,
+    /// The registers, which are copied at the start.
+    pub registers: Input<Settings>,
+    /// What happens.
+    pub events: Input<Events>,
+    /// The copy.
+    pub settings: Output<Settings>,
+    /// The width less one.
+    pub last_column: Output<U<16>>,
+    /// The rows, as the core takes them.
+    pub height: Output<U<24>>,
+    /// Where the pixels are.
+    pub raster: Output<Buffer>,
+    /// Where the payload is.
+    pub payload: Output<Buffer>,
+    /// The counts are made zero.
+    pub clear: Output,
+    /// Data moves.
+    pub run: Output,
+    /// The bus is not in use, and its blocks are reset.
+    pub idle: Output,
+    /// The core is reset.
+    pub cancel: Output,
+    /// How the job stands.
+    pub report: Output<Report>,
+
+    /// The widest row.
+    max_width: Fixed<U<32>>,
+    /// The most rows.
+    max_rows: Fixed<U<32>>,
+    /// The bits that the number of a row's last byte can have.
+    row_mask: Fixed<U<32>>,
+    /// The bits of a byte's place in a word of the bus.
+    lane_mask: Fixed<U<32>>,
+    /// The job needs a height within its range. A video encoder takes any.
+    needs_height: Fixed,
+    /// The pixels are in memory.
+    has_raster: Fixed,
+    /// The payload is read from memory.
+    reads_payload: Fixed,
+    phase: Reg<Phase>,
+    copy: Reg<Settings>,
+    /// The width less one.
+    width_less_one: Reg<U<16>>,
+    /// The payload's bytes less one.
+    last_byte: Reg<U<32>>,
+    /// The height, or the largest if it does not fit.
+    rows: Reg<U<24>>,
+    /// The width is out of range.
+    bad_width: Reg,
+    /// The height is out of range.
+    bad_height: Reg,
+    /// The stride does not hold a row.
+    bad_stride: Reg,
+    /// An address is no multiple of the bus's bytes, or a payload has no byte.
+    bad_buffer: Reg,
+    /// The phase is Run.
+    running: Reg,
+    /// The phase is before Run, or after Stop.
+    resting: Reg,
+    /// The job has been cut short.
+    cancelling: Reg,
+    /// The counts are made zero.
+    clearing: Reg,
+    /// The core has taken all of its input.
+    input_ended: Reg,
+    state: Reg<Report>,
+    /// The job must stop short.
+    fails: Wire,
+    /// The width is above the widest.
+    too_wide: Wire,
+    /// The height is above the most.
+    too_high: Wire,
+    /// The phase of the next clock.
+    next: Wire<Phase>,
+}
+
+impl Job {
+    pub fn new(design: &Design, role: Role) -> Self {
+        let (wrappers, decodes) = (design.wrappers(), role == Role::Decoder);
+        Self {
+            max_width: Fixed::new(design.max_width() as usize),
+            max_rows: Fixed::new(if decodes { 0xff_ffff } else { design.max_rows() as usize }),
+            row_mask: Fixed::new(U::ones(address_bits(design.max_width().div_ceil(8) as usize))),
+            lane_mask: Fixed::new(wrappers.bus_bits as usize / 8 - 1),
+            needs_height: Fixed::new(decodes || wrappers.pixels == Side::Memory),
+            has_raster: Fixed::new(wrappers.pixels == Side::Memory),
+            reads_payload: Fixed::new(decodes && wrappers.payload == Side::Memory),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Job {
+    #[logic]
+    fn update(&mut self) {
+        self.settings.next = self.copy.q.val();
+        self.last_column.next = self.width_less_one.q.val();
+        self.height.next = self.rows.q.val();
+        self.raster.next.address = self.copy.q.val().raster & !self.lane_mask.val();
+        self.raster.next.stride = self.copy.q.val().stride;
+        self.raster.next.last_byte = self.width_less_one.q.val().get_bits::<32>(3) & self.row_mask.val();
+        self.raster.next.lines = self.rows.q.val();
+        self.payload.next.address = self.copy.q.val().payload & !self.lane_mask.val();
+        self.payload.next.stride = 0.into();
+        self.payload.next.last_byte = self.last_byte.q.val();
+        self.payload.next.lines = 1.into();
+        self.clear.next = self.clearing.q.val();
+        self.run.next = self.running.q.val();
+        self.idle.next = self.resting.q.val();
+        self.cancel.next = self.cancelling.q.val();
+        self.report.next = self.state.q.val();
+
+        // The settings pass through these registers in the clocks before the job runs.
+        if self.phase.q.val() == Phase::Idle && self.start_job.val() {
+            self.copy.d.next = self.registers.val();
+        }
+        self.width_less_one.d.next = self.copy.q.val().width.get_bits::<16>(0) - 1;
+        self.last_byte.d.next = self.copy.q.val().payload_bytes - 1;
+        self.rows.d.next = self.copy.q.val().height.get_bits::<24>(0);
+        if !self.needs_height.val() {
+            self.rows.d.next = self
+                .copy
+                .q
+                .val()
+                .height
+                .get_bits::<24>(0)
+                .replace_bit(23, self.copy.q.val().height.get_bits::<9>(23).any());
+        }
+        self.too_wide.next = self.copy.q.val().width.get_bits::<16>(16).any()
+            || self.copy.q.val().width.get_bits::<16>(0) > self.max_width.val().get_bits::<16>(0);
+        self.too_high.next = self.copy.q.val().height.get_bits::<8>(24).any()
+            || self.copy.q.val().height.get_bits::<24>(0) > self.max_rows.val().get_bits::<24>(0);
+        self.bad_width.d.next = self.too_wide.val() || !self.copy.q.val().width.get_bits::<16>(0).any();
+        self.bad_height.d.next = self.needs_height.val()
+            && (self.too_high.val() || !self.copy.q.val().height.get_bits::<24>(0).any());
+        self.bad_stride.d.next = self.has_raster.val()
+            && !self.copy.q.val().stride.get_bits::<19>(13).any()
+            && self.copy.q.val().stride.get_bits::<13>(0) <= self.width_less_one.q.val().get_bits::<13>(3);
+        self.bad_buffer.d.next =
+            ((self.copy.q.val().raster | self.copy.q.val().payload) & self.lane_mask.val()).any()
+                || (self.reads_payload.val() && !self.copy.q.val().payload_bytes.any());
+
+        self.fails.next =
+            self.state.q.val().aborted || self.state.q.val().bus_error || self.state.q.val().buffer_full;
+        self.next.next = self.phase.q.val();
+        match self.phase.q.val() {
+            Phase::Idle => {
+                if self.start_job.val() {
+                    self.next.next = Phase::Measure;
+                }
+            }
+            Phase::Measure => self.next.next = Phase::Check,
+            Phase::Check => self.next.next = Phase::Decide,
+            Phase::Decide => {
+                if self.bad_width.q.val()
+                    || self.bad_height.q.val()
+                    || self.bad_stride.q.val()
+                    || self.bad_buffer.q.val()
+                {
+                    self.state.d.next.bad_setting = true;
+                    self.next.next = Phase::End;
+                } else {
+                    self.next.next = Phase::Run;
+                }
+            }
+            Phase::Run => {
+                if self.fails.val() || (self.input_ended.q.val() && self.events.val().output_ended) {
+                    self.next.next = Phase::Settle;
+                }
+            }
+            Phase::Settle => self.next.next = Phase::Stop,
+            Phase::Stop => {
+                if self.events.val().read_quiet && self.events.val().write_quiet {
+                    self.next.next = Phase::End;
+                }
+            }
+            Phase::End => self.next.next = Phase::Idle,
+        }
+        self.phase.d.next = self.next.val();
+        self.running.d.next = self.next.val() == Phase::Run;
+        self.resting.d.next = self.next.val() != Phase::Run
+            && self.next.val() != Phase::Settle
+            && self.next.val() != Phase::Stop;
+        self.cancelling.d.next = self.phase.q.val() == Phase::Settle && self.fails.val();
+        self.clearing.d.next = self.next.val() == Phase::Measure;
+        self.state.d.next.busy = self.next.val() != Phase::Idle;
+        self.state.d.next.ends = self.next.val() == Phase::End;
+
+        // Note what happens.
+        if self.abort_job.val()
+            && self.state.q.val().busy
+            && self.next.val() != Phase::Idle
+            && (self.resting.q.val() || self.running.q.val())
+        {
+            self.state.d.next.aborted = true;
+        }
+        if self.events.val().bus_error && !self.resting.q.val() {
+            self.state.d.next.bus_error = true;
+        }
+        if self.running.q.val() {
+            self.input_ended.d.next = self.input_ended.q.val() || self.events.val().input_ends;
+            self.state.d.next.bad_image = self.state.q.val().bad_image || self.events.val().bad_image;
+            self.state.d.next.buffer_full = self.events.val().buffer_full;
+            self.state.d.next.overflow = self.events.val().overflow;
+            self.state.d.next.framing = self.events.val().framing;
+        }
+        if self.reset.val() || (self.phase.q.val() == Phase::Idle && self.start_job.val()) {
+            self.input_ended.d.next = false;
+            self.state.d.next.aborted = false;
+            self.state.d.next.bad_setting = false;
+            self.state.d.next.bad_image = false;
+            self.state.d.next.bus_error = false;
+            self.state.d.next.buffer_full = false;
+            self.state.d.next.overflow = false;
+            self.state.d.next.framing = false;
+        }
+
+        if self.reset.val() {
+            self.phase.d.next = Phase::Idle;
+            self.running.d.next = false;
+            self.resting.d.next = true;
+            self.cancelling.d.next = true;
+            self.clearing.d.next = true;
+            self.state.d.next.busy = false;
+            self.state.d.next.ends = false;
+        }
+    }
+}

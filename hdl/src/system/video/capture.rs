@@ -1,0 +1,277 @@
+//! From beats of video to words of pixels, at the source's pace.
+
+use crate::Design;
+use crate::kit::*;
+use crate::raster::Swizzle;
+
+record! {
+    /// A word in the video FIFO.
+    pub struct Captured {
+        /// The line ends with this word, at its full width or before.
+        pub line_end: bool,
+        /// Tells a page's words from the next page's.
+        pub page: bool,
+        /// The pixels, as in a PBM raster.
+        pub pixels: U<16>,
+    }
+}
+
+/// Packs a page's pixels into words, cuts long lines, and finds where the page ends. Latency 1. It never stalls.
+///
+/// Up to two pages are on their way, which take turns to be page 0 and page 1.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Capture {
+    pub clock: Input<Clock>,
+    /// Forgets the pages.
+    pub reset: Input,
+    /// A frame's first beat is next. It ends the open page.
+    pub frame: Input,
+    /// That frame starts a page.
+    pub admitted: Input,
+    /// That frame is dropped for want of room.
+    pub missed: Input,
+    /// That page's width less one.
+    pub last_column: Input<U<16>>,
+    /// That page's lines, or 0 for any number.
+    pub height: Input<U<24>>,
+    /// A beat is here.
+    pub beat: Input,
+    /// Its pixels, 1 for black, the first in bit 0.
+    pub black: Input<U<16>>,
+    /// It is a line's last.
+    pub line_end: Input,
+    /// The page ends after the line in progress, or else now.
+    pub ending: Input,
+    /// The FIFO has room.
+    pub room: Input,
+    /// A word goes into the FIFO.
+    pub write: Output,
+    /// That word.
+    pub captured: Output<Captured>,
+    /// The newest page's width less one.
+    pub page_last_column: Output<U<16>>,
+    /// The newest page may still give words.
+    pub giving: Output,
+    /// The page whose faults are wanted.
+    pub reported: Input,
+    /// The FIFO has had no room for a word of that page, which ends it, or for the frame after it.
+    pub overflow: Output,
+    /// That page has had a line of the wrong length, or has ended early.
+    pub framing: Output,
+
+    /// The source obeys `ready`, so there is always room.
+    waits: Fixed,
+    /// The most lines in a page.
+    max_rows: Fixed<U<24>>,
+    /// The bits that a count of lines can have.
+    row_mask: Fixed<U<24>>,
+    /// The bits of a pixel's place in a beat.
+    beat_shift: Fixed<U<3>>,
+    /// The bits that a beat's number in its line can have.
+    beat_mask: Fixed<U<16>>,
+    /// The place of a word's last beat.
+    last_lane: Fixed<U<3>>,
+    /// The bits of a beat's pixels.
+    beat_bits: Fixed<U<16>>,
+    /// The first pixel of each beat in a word.
+    lane_starts: Vec<Fixed<U<4>>>,
+    /// The newest page's number.
+    page: Reg,
+    /// That page takes beats.
+    open: Reg,
+    /// Its width less one.
+    width_less_one: Reg<U<16>>,
+    /// It has a height.
+    has_height: Reg,
+    /// It ends with the line in progress.
+    stopping: Reg,
+    /// Its lines, or 0.
+    rows: Reg<U<24>>,
+    /// The number of the next line, from 1.
+    next_row: Reg<U<24>>,
+    /// This line is its last.
+    on_last_row: Reg,
+    /// The number of the beat after the next in its line.
+    following: Reg<U<16>>,
+    /// The next beat completes its line.
+    at_end: Reg,
+    /// Some of a line's beats have come, and not all.
+    in_line: Reg,
+    /// The rest of a long line is dropped.
+    skipping: Reg,
+    /// The next beat's place in its word.
+    lane: Reg<U<3>>,
+    /// The word is complete.
+    complete: Reg,
+    /// The word, with its first pixel in bit 0.
+    word: Reg<Captured>,
+    /// For each page, a word of it is lost.
+    overflowed: [Reg; 2],
+    /// For each page, the frame after it is lost.
+    followed: [Reg; 2],
+    /// For each page, it has had a fault of framing.
+    misframed: [Reg; 2],
+    /// The number of a line's last beat.
+    last_beat: Wire<U<16>>,
+    /// The same, in the page that starts.
+    new_last_beat: Wire<U<16>>,
+    /// The open page has a fault of framing.
+    misframes: Wire,
+    /// The beat belongs to a line of the page.
+    counts: Wire,
+    /// The beat ends that line.
+    ends_line: Wire,
+    /// A line is in progress after this clock.
+    stays_in_line: Wire,
+    /// The page ends here, as it should.
+    ends_page: Wire,
+    /// The word with the beat's pixels.
+    pixels: Wire<U<16>>,
+    /// The complete word finds no room.
+    lost: Wire,
+    swizzle: Swizzle<16>,
+}
+
+impl Capture {
+    pub fn new(design: &Design) -> Self {
+        let wrappers = design.wrappers();
+        let (beat, word) = (wrappers.pixels_per_beat as usize, wrappers.word_pixels() as usize);
+        Self {
+            waits: Fixed::new(wrappers.source_rate.is_none()),
+            max_rows: Fixed::new(design.max_rows() as usize),
+            row_mask: Fixed::new(U::ones(address_bits(design.max_rows() as usize + 1))),
+            beat_shift: Fixed::new(beat.ilog2() as usize),
+            beat_mask: Fixed::new(U::ones(
+                address_bits((design.max_width() as usize).div_ceil(word)) + (word / beat).ilog2() as usize,
+            )),
+            last_lane: Fixed::new(word / beat - 1),
+            beat_bits: Fixed::new(U::ones(beat)),
+            lane_starts: (0..word).step_by(beat).map(Fixed::new).collect(),
+            swizzle: Swizzle::first_low(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Capture {
+    #[logic]
+    fn update(&mut self) {
+        self.swizzle.pixels.next = self.word.q.val().pixels;
+        self.captured.next = self.word.q.val();
+        self.captured.next.pixels = self.swizzle.swizzled.val();
+        self.lost.next = !self.waits.val()
+            && self.complete.q.val()
+            && (!self.room.val()
+                || (self.overflowed[1].q.val() && self.word.q.val().page)
+                || (self.overflowed[0].q.val() && !self.word.q.val().page));
+        self.write.next = self.complete.q.val() && !self.lost.val();
+        self.page_last_column.next = self.width_less_one.q.val();
+        self.giving.next = self.open.q.val() || self.complete.q.val();
+        if self.reported.val() {
+            self.overflow.next = self.overflowed[1].q.val() || self.followed[1].q.val();
+            self.framing.next = self.misframed[1].q.val();
+        } else {
+            self.overflow.next = self.overflowed[0].q.val() || self.followed[0].q.val();
+            self.framing.next = self.misframed[0].q.val();
+        }
+
+        // Follow the lines.
+        self.last_beat.next = (self.width_less_one.q.val() >> self.beat_shift.val()) & self.beat_mask.val();
+        self.new_last_beat.next = (self.last_column.val() >> self.beat_shift.val()) & self.beat_mask.val();
+        self.counts.next = self.beat.val() && self.open.q.val() && !self.skipping.q.val();
+        self.ends_line.next = self.counts.val() && (self.at_end.q.val() || self.line_end.val());
+        self.stays_in_line.next = (self.counts.val() || self.in_line.q.val()) && !self.ends_line.val();
+        self.in_line.d.next = self.stays_in_line.val();
+        if self.beat.val() {
+            self.skipping.d.next = (self.skipping.q.val() || self.at_end.q.val()) && !self.line_end.val();
+        }
+        if self.ends_line.val() {
+            self.following.d.next = 1.into();
+            self.at_end.d.next = self.last_beat.val() == 0;
+            self.next_row.d.next = (self.next_row.q.val() + 1) & self.row_mask.val();
+            self.on_last_row.d.next =
+                self.next_row.q.val() == self.rows.q.val() || self.next_row.q.val() == self.max_rows.val();
+        } else if self.counts.val() {
+            self.following.d.next = (self.following.q.val() + 1) & self.beat_mask.val();
+            self.at_end.d.next = self.following.q.val() == self.last_beat.val();
+        }
+
+        // Pack the pixels. The next frame sends a word on as it stands.
+        self.pixels.next = self.word.q.val().pixels;
+        if self.lane.q.val() == 0 {
+            self.pixels.next = 0.into();
+        }
+        for i in 0..self.lane_starts.len() {
+            if self.lane.q.val() == i {
+                self.pixels.next = (self.pixels.val() & !(self.beat_bits.val() << self.lane_starts[i].val()))
+                    | (self.black.val() << self.lane_starts[i].val());
+            }
+        }
+        if self.counts.val() {
+            self.word.d.next.pixels = self.pixels.val();
+            self.word.d.next.line_end = self.ends_line.val();
+            self.word.d.next.page = self.page.q.val();
+            self.lane.d.next = (self.lane.q.val() + 1) & self.last_lane.val();
+            self.complete.d.next =
+                self.ends_line.val() || self.lane.q.val() == self.last_lane.val() || self.frame.val();
+        } else {
+            self.complete.d.next = self.frame.val() && self.open.q.val() && self.lane.q.val().any();
+        }
+        if self.ends_line.val() {
+            self.lane.d.next = 0.into();
+        }
+
+        // End the page.
+        self.stopping.d.next = self.stopping.q.val() || (self.ending.val() && !self.has_height.q.val());
+        self.ends_page.next = (self.ends_line.val() && (self.on_last_row.q.val() || self.stopping.q.val()))
+            || (!self.stays_in_line.val() && self.ending.val() && !self.has_height.q.val());
+        if self.ends_page.val()
+            || self.frame.val()
+            || (self.lost.val() && self.word.q.val().page == self.page.q.val())
+        {
+            self.open.d.next = false;
+        }
+
+        // Note the faults.
+        self.misframes.next = (self.counts.val() && self.at_end.q.val() != self.line_end.val())
+            || (self.frame.val()
+                && self.open.q.val()
+                && !self.ends_page.val()
+                && (self.stays_in_line.val() || self.has_height.q.val()));
+        for number in 0..2 {
+            if self.page.q.val() == (number == 1) {
+                self.misframed[number].d.next = self.misframed[number].q.val() || self.misframes.val();
+                self.followed[number].d.next = self.followed[number].q.val() || self.missed.val();
+            }
+            if self.word.q.val().page == (number == 1) && self.lost.val() {
+                self.overflowed[number].d.next = true;
+            }
+            if self.reset.val() || (self.admitted.val() && self.page.q.val() != (number == 1)) {
+                self.misframed[number].d.next = false;
+                self.followed[number].d.next = false;
+                self.overflowed[number].d.next = false;
+            }
+        }
+
+        if self.admitted.val() {
+            self.page.d.next = !self.page.q.val();
+            self.open.d.next = true;
+            self.width_less_one.d.next = self.last_column.val();
+            self.rows.d.next = self.height.val();
+            self.has_height.d.next = self.height.val().any();
+            self.stopping.d.next = false;
+            self.next_row.d.next = 2.into();
+            self.on_last_row.d.next = self.height.val() == 1;
+            self.following.d.next = 1.into();
+            self.at_end.d.next = self.new_last_beat.val() == 0;
+            self.in_line.d.next = false;
+            self.skipping.d.next = false;
+            self.lane.d.next = 0.into();
+        }
+        if self.reset.val() {
+            self.page.d.next = false;
+            self.open.d.next = false;
+            self.complete.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Video out of a decoder.
+
+use super::admit::VideoBeat;
+use super::fifo_words;
+use crate::kit::*;
+use crate::raster::Swizzle;
+use crate::stream::{Count, Fifo, Resize, Sink, Word};
+use crate::{Design, Role};
+
+record! {
+    /// A word in the video FIFO.
+    struct Decoded {
+        /// The word ends its line.
+        pub line_end: bool,
+        /// The word ends its frame.
+        pub last: bool,
+        /// Its beats less one.
+        pub last_beat: U<3>,
+        /// The pixels, as in a PBM raster.
+        pub pixels: U<16>,
+    }
+}
+
+/// Makes a core's pixels into a frame of grey video. A line starts only when all of it is in the FIFO, so it has no
+/// gap. For a sink that cannot wait between lines, the first starts only when the FIFO is full or holds the frame.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct VideoOutput {
+    pub clock: Input<Clock>,
+    /// Synchronous reset.
+    pub reset: Input,
+    /// No frame is running. A line that has begun is finished, and the rest is forgotten.
+    pub idle: Input,
+    /// The width less one.
+    pub last_column: Input<U<16>>,
+    /// The core's beats.
+    pub sink: Sink<Word>,
+    /// The beat at the port.
+    pub offered: Output<VideoBeat>,
+    /// The beat is taken.
+    pub ready: Input,
+    /// The frame's last beat has left. It is high until `idle`.
+    pub finished: Output,
+
+    /// The FIFO fills before a frame starts.
+    fills_first: Fixed,
+    /// The bits of a pixel's place in a beat.
+    beat_shift: Fixed<U<3>>,
+    /// The pixels of a beat.
+    beat_pixels: Fixed<U<5>>,
+    /// The place of a word's last beat.
+    last_lane: Fixed<U<3>>,
+    /// The bits of a word.
+    word_mask: Fixed<U<16>>,
+    /// The byte of each pixel in a beat.
+    lanes: Vec<Fixed<U<128>>>,
+    /// What is in the FIFO is to be forgotten.
+    stale: Reg,
+    /// The FIFO is being emptied.
+    emptying: Reg,
+    /// A line's last word went into the FIFO one clock ago, and two. It takes so long to be at hand.
+    arriving: Reg<U<2>>,
+    /// The frame may start.
+    primed: Reg,
+    /// No word of the frame has left the FIFO.
+    fresh: Reg,
+    /// Some of a line's words have left the FIFO, and not all.
+    in_line: Reg,
+    /// A beat is on offer.
+    valid: Reg,
+    /// It is the frame's first.
+    first: Reg,
+    /// It is its line's last.
+    line_end: Reg,
+    /// It is its word's last.
+    word_end: Reg,
+    /// Its word, with 1 for white, from this beat's first pixel up, and with the beats after this one.
+    word: Reg<Decoded>,
+    /// The frame's last beat has left.
+    done: Reg,
+    /// The next word is wanted.
+    needs_word: Wire,
+    /// It may leave the FIFO.
+    may_leave: Wire,
+    /// It does.
+    leaves: Wire,
+    /// A word goes into the FIFO.
+    enters: Wire,
+    /// The beat's bytes.
+    grey: Wire<U<128>>,
+    resize: Resize,
+    fifo: Fifo<Decoded, 21>,
+    /// The whole lines in the FIFO that have not begun.
+    lines: Count,
+    swizzle: Swizzle<16>,
+    /// A line that has begun has no gap.
+    has_no_gap: Invariant,
+}
+
+impl VideoOutput {
+    pub fn new(design: &Design) -> Self {
+        let (wrappers, words) = (design.wrappers(), fifo_words(design, Role::Decoder));
+        let (beat, word) = (wrappers.pixels_per_beat as usize, wrappers.word_pixels() as usize);
+        Self {
+            fills_first: Fixed::new(wrappers.sink_rate.is_some()),
+            beat_shift: Fixed::new(beat.ilog2() as usize),
+            beat_pixels: Fixed::new(beat),
+            last_lane: Fixed::new(word / beat - 1),
+            word_mask: Fixed::new(U::ones(word)),
+            lanes: (0..beat).map(|lane| Fixed::new(U::ones(8) << (8 * lane))).collect(),
+            resize: Resize::new(design.pixel_bits() / 8, word / 8),
+            fifo: Fifo::holding(words),
+            lines: Count::new(words + 7),
+            swizzle: Swizzle::first_low(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for VideoOutput {
+    #[logic]
+    fn update(&mut self) {
+        self.grey.next = 0.into();
+        for i in 0..self.lanes.len() {
+            if self.word.q.val().pixels.get_bit(i) {
+                self.grey.next = self.grey.val() | self.lanes[i].val();
+            }
+        }
+        self.offered.next.valid = self.valid.q.val();
+        self.offered.next.first = self.first.q.val();
+        self.offered.next.line_end = self.line_end.q.val();
+        self.offered.next.grey = self.grey.val();
+        self.finished.next = self.done.q.val();
+
+        // Fill the FIFO.
+        self.resize.idle.next = self.idle.val();
+        connect!(self.sink, self.resize.sink);
+        self.resize.source.ready.next = self.fifo.sink.ready.val() && !self.stale.q.val();
+        self.enters.next =
+            self.resize.source.valid.val() && self.fifo.sink.ready.val() && !self.stale.q.val();
+        self.fifo.reset.next = self.emptying.q.val();
+        self.fifo.sink.valid.next = self.enters.val();
+        self.fifo.sink.data.next.pixels = self.resize.source.data.val().bytes.get_bits::<16>(0);
+        self.fifo.sink.data.next.line_end = self.resize.source.data.val().line_end;
+        self.fifo.sink.data.next.last = self.resize.source.last.val();
+        if self.resize.source.data.val().line_end {
+            self.fifo.sink.data.next.last_beat =
+                (self.last_column.val() >> self.beat_shift.val()).get_bits::<3>(0) & self.last_lane.val();
+        } else {
+            self.fifo.sink.data.next.last_beat = self.last_lane.val();
+        }
+        self.fifo.sink.last.next = false;
+        self.arriving.d.next =
+            (self.arriving.q.val() << 1) | (self.enters.val() && self.resize.source.data.val().line_end);
+        if (self.enters.val() && self.resize.source.last.val())
+            || (self.lines.any.val() && !self.fifo.sink.ready.val())
+        {
+            self.primed.d.next = true;
+        }
+
+        // Give the lines.
+        self.needs_word.next = !self.valid.q.val() || (self.ready.val() && self.word_end.q.val());
+        self.may_leave.next = self.in_line.q.val()
+            || (self.lines.any.val()
+                && !self.stale.q.val()
+                && (self.primed.q.val() || !self.fills_first.val()));
+        self.leaves.next = self.needs_word.val() && self.may_leave.val();
+        self.has_no_gap.next = self.reset.val() || self.fifo.source.valid.val() || !self.leaves.val();
+        self.fifo.source.ready.next = self.leaves.val();
+        self.lines.reset.next = self.emptying.q.val();
+        self.lines.up.next = self.arriving.q.val().get_bit(1);
+        self.lines.down.next = self.leaves.val() && !self.in_line.q.val();
+        self.swizzle.pixels.next = self.fifo.source.data.val().pixels;
+        if self.needs_word.val() {
+            self.valid.d.next = self.may_leave.val();
+            self.first.d.next = self.fresh.q.val();
+            self.word.d.next = self.fifo.source.data.val();
+            self.word.d.next.pixels = !self.swizzle.swizzled.val() & self.word_mask.val();
+            self.word.d.next.last_beat = self.fifo.source.data.val().last_beat & self.last_lane.val();
+            self.word_end.d.next = !(self.fifo.source.data.val().last_beat & self.last_lane.val()).any();
+            self.line_end.d.next = self.fifo.source.data.val().line_end
+                && !(self.fifo.source.data.val().last_beat & self.last_lane.val()).any();
+        } else if self.ready.val() {
+            self.first.d.next = false;
+            self.word.d.next.pixels = self.word.q.val().pixels >> self.beat_pixels.val();
+            self.word.d.next.last_beat = (self.word.q.val().last_beat - 1) & self.last_lane.val();
+            self.word_end.d.next = self.word.q.val().last_beat == 1;
+            self.line_end.d.next = self.word.q.val().line_end && self.word.q.val().last_beat == 1;
+        }
+        if self.leaves.val() {
+            self.in_line.d.next = !self.fifo.source.data.val().line_end;
+            self.fresh.d.next = false;
+        }
+        if self.valid.q.val() && self.ready.val() && self.line_end.q.val() && self.word.q.val().last {
+            self.done.d.next = true;
+        }
+
+        // Between frames, and after a frame that is cut short, start afresh once the port is quiet.
+        self.emptying.d.next = self.reset.val() || (self.stale.q.val() && !self.valid.q.val());
+        self.stale.d.next = self.idle.val() || (self.stale.q.val() && !self.emptying.q.val());
+        if self.emptying.q.val() {
+            self.arriving.d.next = 0.into();
+            self.primed.d.next = false;
+            self.fresh.d.next = true;
+        }
+        if self.stale.q.val() {
+            self.done.d.next = false;
+        }
+        if self.reset.val() {
+            self.valid.d.next = false;
+            self.in_line.d.next = false;
+        }
+    }
+}

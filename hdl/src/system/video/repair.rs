@@ -1,0 +1,177 @@
+//! From the video FIFO to whole pages.
+
+use super::capture::Captured;
+use crate::Design;
+use crate::kit::*;
+use crate::raster::Position;
+use crate::stream::{Sink, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Phase {
+    /// Waits for a page.
+    Wait,
+    /// Takes in its width.
+    Start,
+    /// Gives its words.
+    Run,
+    /// Waits until its payload has left.
+    Finish,
+}
+
+/// Gives a page as whole lines: what is missing of one is white. Latency 1. Gives a word every clock, but holds a
+/// line's last until it knows whether another line follows.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Repair {
+    pub clock: Input<Clock>,
+    /// Forgets the pages.
+    pub reset: Input,
+    /// A page starts at the port.
+    pub admitted: Input,
+    /// The newest page's width less one.
+    pub newest_last_column: Input<U<16>>,
+    /// The newest page may still give words.
+    pub giving: Input,
+    /// The FIFO's oldest word.
+    pub sink: Sink<Captured>,
+    /// The FIFO holds no word.
+    pub empty: Input,
+    /// The page's words.
+    pub source: Source<U<16>>,
+    /// The page's payload has left.
+    pub finished: Input,
+    /// The newest page has not been begun here.
+    pub unclaimed: Output,
+    /// The number of the page that has.
+    pub page: Output,
+    /// That page's width less one.
+    pub last_column: Output<U<16>>,
+    /// That page is new, and gives its first word after this clock.
+    pub starting: Output,
+    /// That page gives its words.
+    pub running: Output,
+
+    /// The bits of a pixel's place in a word.
+    word_shift: Fixed<U<3>>,
+    /// The bits of a word.
+    word_mask: Fixed<U<16>>,
+    phase: Reg<Phase>,
+    /// The newest page has not been begun.
+    waiting: Reg,
+    /// That was so a clock ago, so the page before it has written its last word.
+    superseded: Reg,
+    /// The page's number.
+    number: Reg,
+    /// Its width less one.
+    width_less_one: Reg<U<16>>,
+    /// No more of its words will come.
+    over: Reg,
+    /// The line has ended short.
+    padding: Reg,
+    /// A word is held.
+    valid: Reg,
+    /// That word.
+    pixels: Reg<U<16>>,
+    /// That word ends its line.
+    line_end: Reg,
+    /// The FIFO offers a word of this page.
+    more: Wire,
+    /// The next word may be loaded, if it is there.
+    may_load: Wire,
+    /// It is.
+    loads: Wire,
+    position: Position<1>,
+}
+
+impl Repair {
+    pub fn new(design: &Design) -> Self {
+        let word = design.wrappers().word_pixels() as usize;
+        Self {
+            word_shift: Fixed::new(word.ilog2() as usize),
+            word_mask: Fixed::new(U::ones(word)),
+            position: Position::new((design.max_width() as usize).div_ceil(word)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Repair {
+    #[logic]
+    fn update(&mut self) {
+        self.unclaimed.next = self.waiting.q.val();
+        self.page.next = self.number.q.val();
+        self.last_column.next = self.width_less_one.q.val();
+        self.starting.next = self.phase.q.val() == Phase::Start;
+        self.running.next = self.phase.q.val() == Phase::Run;
+
+        self.more.next = self.sink.valid.val() && self.sink.data.val().page == self.number.q.val();
+        self.source.valid.next =
+            self.valid.q.val() && (!self.line_end.q.val() || self.more.val() || self.over.q.val());
+        self.source.data.next = self.pixels.q.val();
+        self.source.last.next = self.line_end.q.val() && self.over.q.val();
+
+        self.may_load.next = self.running.val() && (!self.valid.q.val() || self.source.ready.val());
+        self.sink.ready.next = self.may_load.val() && self.more.val() && !self.padding.q.val();
+        self.loads.next = self.may_load.val()
+            && (self.more.val() || self.padding.q.val() || (self.over.q.val() && !self.line_end.q.val()));
+        self.position.idle.next = !self.running.val();
+        self.position.size.next.last_column = self.width_less_one.q.val() >> self.word_shift.val();
+        self.position.size.next.height = 0.into();
+        self.position.step.next = self.loads.val();
+        if self.loads.val() {
+            self.valid.d.next = true;
+            self.line_end.d.next = self.position.row_end.val();
+            if self.more.val() && !self.padding.q.val() {
+                self.pixels.d.next = self.sink.data.val().pixels & self.word_mask.val();
+                self.padding.d.next = self.sink.data.val().line_end && !self.position.row_end.val();
+            } else {
+                self.pixels.d.next = 0.into();
+                self.padding.d.next = self.padding.q.val() && !self.position.row_end.val();
+            }
+        } else if self.source.valid.val() && self.source.ready.val() {
+            self.valid.d.next = false;
+        }
+
+        self.superseded.d.next = self.waiting.q.val();
+        match self.phase.q.val() {
+            Phase::Wait => {
+                if self.waiting.q.val() {
+                    self.phase.d.next = Phase::Start;
+                    self.waiting.d.next = false;
+                    self.number.d.next = !self.number.q.val();
+                    self.width_less_one.d.next = self.newest_last_column.val();
+                }
+            }
+            Phase::Start => {
+                self.phase.d.next = Phase::Run;
+                self.over.d.next = false;
+                self.padding.d.next = false;
+                self.line_end.d.next = false;
+            }
+            Phase::Run => {
+                if self.sink.valid.val() {
+                    self.over.d.next = !self.more.val();
+                } else if self.empty.val() && (!self.giving.val() || self.superseded.q.val()) {
+                    self.over.d.next = true;
+                }
+                if self.valid.q.val() && self.source.last.val() && self.source.ready.val() {
+                    self.phase.d.next = Phase::Finish;
+                }
+            }
+            Phase::Finish => {
+                if self.finished.val() {
+                    self.phase.d.next = Phase::Wait;
+                }
+            }
+        }
+        if self.admitted.val() {
+            self.waiting.d.next = true;
+        }
+
+        if self.reset.val() {
+            self.phase.d.next = Phase::Wait;
+            self.waiting.d.next = false;
+            self.number.d.next = false;
+            self.valid.d.next = false;
+        }
+    }
+}

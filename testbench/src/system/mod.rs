@@ -1,0 +1,94 @@
+//! A wrapped core among its peers: a processor, a memory, a source and a sink, which answer it clock by clock.
+//!
+//! The peers check the rules of their buses. What comes out is judged by the model and the original image, and the
+//! checksum by `crc32fast`.
+
+mod channel;
+mod frames;
+mod job;
+mod judge;
+mod memory;
+mod processor;
+mod streams;
+mod video;
+mod world;
+
+use skewbit_hdl::{Role, Side, Wrappers};
+use skewbit_synth::Cores;
+
+use crate::layout::Layout;
+use crate::simulator::Stepper;
+use crate::{Error, Failure, Outcome, Packet, Result, Run};
+use world::World;
+
+/// Why a run ends early.
+enum Stop {
+    Failed(Box<Failure>),
+    Error(Error),
+}
+
+impl From<Box<Failure>> for Stop {
+    fn from(failure: Box<Failure>) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+type Flow<T = ()> = Result<T, Stop>;
+
+const ACROSS_4_KB: &str = "a buffer across a 4 KB line";
+const RAGGED_STRIDE: &str = "a stride that is no multiple of the bus";
+const CUT_SHORT: &str = "an abort after data has moved";
+const READ_FAILS: &str = "a read that fails";
+const WRITE_FAILS: &str = "a write that fails";
+const ONE_PORT: &str = "a memory that serves one burst at a time";
+const FRAME_WAITS: &str = "a frame that waits for its job";
+const OVERFLOW: &str = "an overflow";
+const PACKET_ENDED: &str = "an output packet that an abort ends";
+const PACKET_DROPPED: &str = "an input packet whose rest is dropped";
+
+/// What a complete regression must have seen of a core, beside its faults.
+pub(crate) fn bins(wrappers: &Wrappers, role: Role) -> Vec<&'static str> {
+    let ((input, output), has_jobs) = (wrappers.sides(role), wrappers.has_registers());
+    let bins = [
+        (has_jobs, ACROSS_4_KB),
+        (has_jobs, CUT_SHORT),
+        (has_jobs, ONE_PORT),
+        (wrappers.pixels == Side::Memory, RAGGED_STRIDE),
+        (input == Side::Memory, READ_FAILS),
+        (output == Side::Memory, WRITE_FAILS),
+        (has_jobs && input == Side::Video && wrappers.source_rate.is_none(), FRAME_WAITS),
+        (input == Side::Video && wrappers.source_rate.is_some(), OVERFLOW),
+        (has_jobs && output == Side::Stream, PACKET_ENDED),
+        (has_jobs && input == Side::Stream, PACKET_DROPPED),
+    ];
+    bins.into_iter().filter_map(|(applies, name)| applies.then_some(name)).collect()
+}
+
+/// Runs packets from reset, each as a job or a frame.
+pub(crate) fn run<'a>(
+    cores: &'a Cores,
+    layout: &'a Layout,
+    stepper: Box<dyn Stepper + 'a>,
+    packets: &[Packet],
+    run: Run,
+) -> Result<Outcome> {
+    let vcd = run.vcd.map(|sink| sink as &mut dyn std::io::Write);
+    let mut world = World::new(cores, layout, stepper, run.stalls, vcd)?;
+    let flow = world.reset().and_then(|()| match layout.role {
+        _ if cores.design().wrappers().has_registers() => job::run(&mut world, packets),
+        Role::Encoder => video::encode(&mut world, packets),
+        Role::Decoder => video::decode(&mut world, packets),
+    });
+    let failure = match flow.and_then(|()| world.rest()) {
+        Ok(()) => None,
+        Err(Stop::Failed(failure)) => Some(Failure { cycle: world.cycle, image: world.image, ..*failure }),
+        Err(Stop::Error(error)) => return Err(error),
+    };
+    world.outcome(failure)
+}

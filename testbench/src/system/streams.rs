@@ -1,0 +1,223 @@
+//! A wrapped core's source and sink, of packets or of video.
+
+use std::collections::VecDeque;
+
+use super::channel::{Channel, Dice, rule};
+use crate::layout::Layout;
+use crate::packet::Stream;
+use crate::sample::Sample;
+use crate::{Failure, Stalls};
+
+/// What a source does next.
+#[derive(Clone, Copy, Default)]
+pub struct Item {
+    /// `tdata`, `tkeep`, `tlast` and `tuser`. Without a beat, the item takes one clock.
+    pub beat: Option<[u128; 4]>,
+    /// `page_end` is high in the item's first clock.
+    pub page_end: bool,
+    /// `cfg_width` and `cfg_height`, for an image's first beat.
+    pub size: Option<(u32, u32)>,
+    pub threshold: u8,
+}
+
+/// A packet's beats.
+pub fn items(stream: &Stream, size: (u32, u32)) -> impl Iterator<Item = Item> {
+    stream.beats().enumerate().map(move |(index, beat)| {
+        let data = beat.bytes.iter().rfold(u128::MAX, |data, &byte| data << 8 | u128::from(byte));
+        Item {
+            beat: Some([data, beat.keep(), beat.last.into(), 0]),
+            size: (index == 0).then_some(size),
+            ..Item::default()
+        }
+    })
+}
+
+/// Lets beats through at an even rate.
+struct Pace {
+    beats_a_clock: f64,
+    credit: f64,
+}
+
+impl Pace {
+    /// Time that is not used is lost.
+    fn allows(&mut self) -> bool {
+        self.credit += if self.credit < 1.0 { self.beats_a_clock } else { 0.0 };
+        self.credit >= 1.0
+    }
+}
+
+pub struct Source {
+    channel: Channel<4>,
+    /// `page_end`, `cfg_width`, `cfg_height` and `cfg_threshold`.
+    ports: [usize; 4],
+    stall: u8,
+    dice: Dice,
+    /// With this, the source cannot wait.
+    pace: Option<Pace>,
+    pub queue: VecDeque<Item>,
+    /// The queue's first item is at the ports.
+    offering: bool,
+    /// The beats taken.
+    pub beats: u64,
+    /// The most clocks that a beat has waited, but for an image's first, and those that this one has.
+    pub waits: (u64, u64),
+}
+
+impl Source {
+    pub fn new(layout: &Layout, stalls: Stalls, beats_a_clock: Option<f64>) -> Self {
+        Self {
+            channel: Channel::new(layout, "s_axis_t", ["data", "keep", "last", "user"]),
+            ports: ["page_end", "cfg_width", "cfg_height", "cfg_threshold"].map(|name| layout.port(name)),
+            stall: stalls.source,
+            dice: Dice::new(stalls.seed, stalls.hold),
+            pace: beats_a_clock.map(|beats_a_clock| Pace { beats_a_clock, credit: 0.0 }),
+            queue: VecDeque::new(),
+            offering: false,
+            beats: 0,
+            waits: (0, 0),
+        }
+    }
+
+    pub fn is_ready(&self, sample: &Sample) -> bool {
+        self.channel.is_ready(sample)
+    }
+
+    /// Whether it will do nothing until the core does.
+    pub fn is_passive(&self, sample: &Sample) -> bool {
+        let waits = |item: &Item| self.offering && item.beat.is_some() && !self.is_ready(sample);
+        self.queue.front().is_none_or(waits)
+    }
+
+    /// Takes back what the core has not begun to take.
+    pub fn withdraw(&mut self) {
+        self.queue.clear();
+        self.offering = false;
+    }
+
+    pub fn drive(&mut self, sample: &mut Sample) {
+        self.dice.roll();
+        let is_due = self.pace.as_mut().is_none_or(Pace::allows) && self.dice.allows(0, self.stall);
+        let item = self.queue.front().filter(|_| self.offering || is_due);
+        let (noise, first_clock) = (self.dice.noise(), !self.offering);
+        self.offering = item.is_some();
+        let item = item.copied().unwrap_or(Item { threshold: noise as u8, ..Item::default() });
+        let (width, height) = item.size.unwrap_or((noise as u32, (noise >> 32) as u32));
+        self.channel.offer(sample, item.beat, noise);
+        let values = [(item.page_end && first_clock).into(), width, height, item.threshold.into()];
+        self.ports.into_iter().zip(values).for_each(|(slot, value)| sample[slot] = value.into());
+    }
+
+    /// Takes the transfer of the last of some clocks, and says whether there was one.
+    pub fn observe(&mut self, sample: &Sample, clocks: u64) -> Result<bool, Box<Failure>> {
+        let taken = self.channel.is_taken(sample)?;
+        let Some(item) = self.queue.front().filter(|_| self.offering) else { return Ok(false) };
+        if item.beat.is_some() && !taken {
+            self.waits.1 += if item.size.is_none() { clocks } else { 0 };
+            self.waits.0 = self.waits.0.max(self.waits.1);
+            return rule(self.pace.is_none(), "tready for a source that cannot wait", || "none".into())
+                .map(|()| false);
+        }
+        self.queue.pop_front();
+        self.pace.iter_mut().for_each(|pace| pace.credit -= 1.0);
+        (self.offering, self.beats, self.waits.1) = (false, self.beats + u64::from(taken), 0);
+        Ok(true)
+    }
+}
+
+/// A packet, or a line of video.
+#[derive(Default)]
+pub struct Received {
+    pub bytes: Vec<u8>,
+    /// `tuser` on its first beat, on any between, and on its last.
+    pub user: [bool; 3],
+    /// `error`, `rows`, `crc`, `overflow` and `framing` with its last beat.
+    pub reports: [u32; 5],
+}
+
+pub struct Sink {
+    channel: Channel<4>,
+    reports: [usize; 5],
+    lanes: usize,
+    has_keep: bool,
+    is_video: bool,
+    stalls: Stalls,
+    dice: Dice,
+    pace: Option<Pace>,
+    /// It takes nothing.
+    pub blocked: bool,
+    /// A sink that cannot wait needs so many more lines at its pace.
+    pub lines_due: u32,
+    /// It has begun to take those.
+    printing: bool,
+    current: Option<Received>,
+    pub received: VecDeque<Received>,
+}
+
+impl Sink {
+    pub fn new(layout: &Layout, stalls: Stalls, is_video: bool, beats_a_clock: Option<f64>) -> Self {
+        use crate::sample::Signal::{OutData, OutKeep};
+        Self {
+            channel: Channel::new(layout, "m_axis_t", ["data", "keep", "last", "user"]),
+            reports: ["error", "rows", "crc", "overflow", "framing"].map(|name| layout.port(name)),
+            lanes: layout.width(OutData) / 8,
+            has_keep: layout.width(OutKeep) > 0,
+            is_video,
+            stalls,
+            dice: Dice::new(stalls.seed ^ 1 << 40, stalls.hold),
+            pace: beats_a_clock.map(|beats_a_clock| Pace { beats_a_clock, credit: 0.0 }),
+            blocked: false,
+            lines_due: 0,
+            printing: false,
+            current: None,
+            received: VecDeque::new(),
+        }
+    }
+
+    /// Whether no packet or line is open, and none is offered.
+    pub fn is_idle(&self, sample: &Sample) -> bool {
+        self.current.is_none() && !self.channel.is_offered(sample)
+    }
+
+    pub fn is_passive(&self, sample: &Sample) -> bool {
+        !self.printing && !self.channel.is_offered(sample)
+    }
+
+    pub fn drive(&mut self, sample: &mut Sample) {
+        self.dice.roll();
+        let is_willing = self.dice.allows(0, self.stalls.sink)
+            && (self.channel.is_offered(sample) || !self.stalls.sink_waits);
+        let is_due = self.pace.as_mut().is_none_or(Pace::allows);
+        self.channel.set_ready(sample, !self.blocked && is_due && (is_willing || self.printing));
+    }
+
+    /// Takes a clock's transfer, and says whether there was one.
+    pub fn observe(&mut self, sample: &Sample) -> Result<bool, Box<Failure>> {
+        let is_offered = self.channel.is_offered(sample);
+        rule(!self.is_video || self.current.is_none() || is_offered, "a line with no gap", || {
+            "a gap".into()
+        })?;
+        let starves = self.printing && self.channel.is_ready(sample) && !is_offered;
+        rule(!starves, "a line in time for a sink that cannot wait", || "none".into())?;
+        let Some([data, keep, last, user]) = self.channel.take(sample)? else { return Ok(false) };
+        self.pace.iter_mut().for_each(|pace| pace.credit -= 1.0);
+        let count = if self.has_keep { keep.trailing_ones() as usize } else { self.lanes };
+        let is_whole =
+            !self.has_keep || (keep >> count == 0 && count > 0 && (last == 1 || count == self.lanes));
+        rule(is_whole, "a contiguous tkeep, partial only on the last beat", || format!("{keep:#x}"))?;
+
+        let is_first = self.current.is_none();
+        let current = self.current.get_or_insert_default();
+        current.bytes.extend(&data.to_le_bytes()[..count]);
+        let places = [is_first, !is_first && last == 0, last == 1];
+        current.user.iter_mut().zip(places).for_each(|(seen, here)| *seen |= here && user == 1);
+        if last == 1 {
+            let is_known = self.reports.iter().all(|&slot| !sample.value(slot).unknown);
+            rule(is_known, "known reports", || "an X".into())?;
+            current.reports = self.reports.map(|slot| sample[slot] as u32);
+            self.received.extend(self.current.take());
+            self.lines_due = self.lines_due.saturating_sub(1);
+        }
+        self.printing = self.lines_due > 0;
+        Ok(true)
+    }
+}

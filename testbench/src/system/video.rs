@@ -1,0 +1,113 @@
+//! Video cores with no registers.
+
+use skewbit_hdl::Role;
+use skewbit_model::patterns::Random;
+
+use super::Flow;
+use super::frames::frames;
+use super::judge::{self, same, same_bytes};
+use super::streams::items;
+use super::world::World;
+use crate::Packet;
+use crate::fault::Fault;
+use crate::packet::Expected;
+
+/// The clocks that a source which cannot wait leaves before a page.
+pub fn rest(world: &mut World) -> Flow {
+    let fifo = world.design.video_fifo(world.role).filter(|_| world.design.wrappers().source_rate.is_some());
+    world.pause(fifo.map_or(0, |fifo| fifo.rest_clocks))
+}
+
+/// Makes a sink that cannot wait insist on its lines, if nothing else holds the core up.
+pub fn expect_lines(world: &mut World, packet: &Packet) {
+    let insists = world.role == Role::Decoder && world.design.wrappers().sink_rate.is_some();
+    world.sink.lines_due = if insists && packet.scenario.is_none() { packet.height } else { 0 };
+}
+
+/// Whether a packet can follow another before that has come out.
+fn follows(before: &Packet, after: &Packet) -> bool {
+    before.table == after.table && before.reset.is_none() && after.reset.is_none()
+}
+
+/// Resets the core at any clock of what has been sent, if the packet asks for that.
+fn is_reset(world: &mut World, packet: &Packet) -> Flow<bool> {
+    let Some((seed, Some(Fault::Reset))) = packet.scenario else { return Ok(false) };
+    let beats = world.source.queue.len();
+    world.until_any_clock(&mut Random(seed), 2 * beats, |world| !world.sink.received.is_empty())?;
+    world.reset().map(|()| true)
+}
+
+pub fn encode(world: &mut World, packets: &[Packet]) -> Flow {
+    let waits = world.design.wrappers().source_rate.is_none();
+    for group in packets.chunk_by(|a, b| waits && follows(a, b)) {
+        world.load(&group[0].table)?;
+        rest(world)?;
+        let all = group.iter().map(|packet| frames(world.design, packet)).collect::<Result<Vec<_>, _>>()?;
+        world.source.queue.extend(all.iter().flatten().flat_map(|frame| &frame.items));
+        let start = world.cycle;
+        if is_reset(world, &group[0])? {
+            world.image += 1;
+            continue;
+        }
+        if let Some((_, Some(Fault::BlockedPayload))) = group[0].scenario {
+            world.sink.blocked = true;
+            world.until("the frame's beats", |world| world.source.queue.is_empty())?;
+            world.sink.blocked = false;
+        }
+        for (packet, frames) in group.iter().zip(&all) {
+            for frame in frames {
+                world.until("a payload", |world| !world.sink.received.is_empty())?;
+                let received = world.sink.received.pop_front().expect("it has come");
+                let ([error, reports @ ..], is_refused) = (received.reports, frame.page.is_none());
+                same(
+                    "tuser and error",
+                    [false, is_refused, is_refused],
+                    [received.user[1], received.user[2], error == 1],
+                )?;
+                let Some(page) = &frame.page else { continue };
+                let may_overflow = !waits && packet.scenario.is_some();
+                judge::page(world, (frame, page), &packet.table, &received.bytes, reports, may_overflow)?;
+            }
+            world.image += 1;
+        }
+        world.busy_clocks += world.cycle - start;
+        world.until("the frame's last beats", |world| world.source.queue.is_empty())?;
+    }
+    Ok(())
+}
+
+pub fn decode(world: &mut World, packets: &[Packet]) -> Flow {
+    let lanes = world.design.wrappers().pixels_per_beat;
+    for group in packets.chunk_by(follows) {
+        world.load(&group[0].table)?;
+        world
+            .source
+            .queue
+            .extend(group.iter().flat_map(|packet| items(&packet.stream, (packet.width, packet.height))));
+        let start = world.cycle;
+        if is_reset(world, &group[0])? {
+            world.image += 1;
+            continue;
+        }
+        for packet in group {
+            let expected = packet.expected(world.design, Role::Decoder)?;
+            let is_refused = matches!(expected, Expected::Untrusted(None));
+            let count = if is_refused { 1 } else { packet.height as usize };
+            expect_lines(world, packet);
+            world.until("a frame", |world| world.sink.received.len() >= count)?;
+            let lines: Vec<_> = world.sink.received.drain(..count).collect();
+            same("error", matches!(expected, Expected::Untrusted(_)), lines[count - 1].reports[0] == 1)?;
+            if !is_refused {
+                let raster = judge::video_raster(&lines, packet.width, lanes)?;
+                if let Expected::Exactly(beats, _) = expected {
+                    same_bytes(&judge::raster(&beats, packet.width), &raster)?;
+                }
+                world.output.extend(raster);
+            }
+            world.image += 1;
+        }
+        world.busy_clocks += world.cycle - start;
+        world.until("the payload's last beats", |world| world.source.queue.is_empty())?;
+    }
+    Ok(())
+}
