@@ -39,6 +39,8 @@ pub struct Design {
     coder: Coder,
     max_width: u32,
     wrappers: Wrappers,
+    /// By role. They take long to work out.
+    fifos: [Option<VideoFifo>; 2],
 }
 
 // `wrapped` refuses a rate that is no number.
@@ -58,18 +60,18 @@ impl Design {
                 "the cores take a maximum width of 1 to 65535, not {max_width}"
             )));
         }
-        Ok(Self { coder, max_width, wrappers: Wrappers::default() })
+        Ok(Self { coder, max_width, wrappers: Wrappers::default(), fifos: [None; 2] })
     }
 
     /// The same cores inside other wrappers. Fails if a core cannot keep up with a peer that cannot wait.
     pub fn wrapped(self, wrappers: Wrappers) -> Result<Self, Unsupported> {
         wrappers.obstacle(self.max_width).map_or(Ok(()), |reason| Err(Unsupported(reason)))?;
-        let design = Self { wrappers, ..self };
+        let mut design = Self { wrappers, fifos: [None; 2], ..self };
         if wrappers.sink_rate.is_some() {
             design.check_role(Role::Decoder)?;
         }
         for &role in design.roles().iter().filter(|_| wrappers.pixels == Side::Video) {
-            wrappers::video_fifo(&design, role).map_err(Unsupported)?;
+            design.fifos[role as usize] = Some(wrappers::video_fifo(&design, role).map_err(Unsupported)?);
         }
         Ok(design)
     }
@@ -81,7 +83,7 @@ impl Design {
 
     /// A core's FIFO, if its pixels are video.
     pub fn video_fifo(&self, role: Role) -> Option<VideoFifo> {
-        wrappers::video_fifo(self, role).ok().filter(|_| self.wrappers.pixels == Side::Video)
+        self.fifos[role as usize]
     }
 
     /// The most rows that a wrapped encoder puts in a page, since a `.skb` file takes no more at the widest row.

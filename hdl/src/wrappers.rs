@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::{Design, Role};
+use crate::{Bounds, Design, Role};
 
 /// How pixels or payload reach a core.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -181,7 +181,7 @@ const STARTING_WORDS: u64 = 16;
 const MOST_WORDS: u64 = 1 << 16;
 
 /// The FIFO that keeps lines of this width moving at this rate, whatever the image.
-fn needed_pixels(design: &Design, role: Role, width: u32, rate: f64) -> Option<u64> {
+fn needed_pixels(design: &Design, role: Role, bounds: &Bounds, width: u32, rate: f64) -> Option<u64> {
     let (wrappers, beat) = (design.wrappers(), design.pixel_bits() as u64);
     let word = wrappers.word_pixels();
     // The wrapper passes a word a clock, and its CRC takes a clock more for a word that is not whole.
@@ -191,7 +191,7 @@ fn needed_pixels(design: &Design, role: Role, width: u32, rate: f64) -> Option<u
         return None;
     }
     // One beat waits to learn whether it is the page's last, and one is being gathered. A decoder also holds a line.
-    let beats = design.bounds(role).fifo_beats(width, rate)? + 2;
+    let beats = bounds.fifo_beats(width, rate)? + 2;
     let line = if role == Role::Decoder { width.next_multiple_of(word) } else { 0 };
     Some(beats * beat + STARTING_WORDS * u64::from(word) + u64::from(line))
 }
@@ -200,14 +200,15 @@ pub(crate) fn video_fifo(design: &Design, role: Role) -> Result<VideoFifo, Strin
     let (wrappers, max_width) = (design.wrappers(), design.max_width());
     let (width, word) = (wrappers.line_width.unwrap_or(max_width), u64::from(wrappers.word_pixels()));
     let rate = wrappers.rate(role);
-    let needed = rate.and_then(|rate| needed_pixels(design, role, width, rate));
+    let bounds = rate.map(|_| design.bounds(role));
+    let needed_at = |rate: f64| needed_pixels(design, role, bounds.as_ref()?, width, rate);
+    let needed = rate.and_then(needed_at);
     let asked = match (wrappers.fifo_pixels, rate, needed) {
         (Some(pixels), ..) => pixels.into(),
         (None, None, _) => 248 * word,
         (None, Some(_), Some(pixels)) => pixels,
         (None, Some(rate), None) => {
-            let keeps_up =
-                |steps: &u32| needed_pixels(design, role, width, f64::from(*steps) / 1000.0).is_some();
+            let keeps_up = |steps: &u32| needed_at(f64::from(*steps) / 1000.0).is_some();
             let best = (1..=1000 * wrappers.pixels_per_beat).take_while(keeps_up).last().unwrap_or(0);
             return Err(format!(
                 "the {role} cannot keep up with {rate} pixels a clock on every image: in lines of {width} it is sure \
@@ -223,7 +224,8 @@ pub(crate) fn video_fifo(design: &Design, role: Role) -> Result<VideoFifo, Strin
         let most = (MOST_WORDS - SLACK_WORDS) * word;
         return Err(format!("the {role}'s FIFO would hold {asked} pixels, and can hold {most} at most"));
     }
-    let between = design.bounds(role).clocks.iter().map(|limit| limit.per_image).fold(0.0, f64::max);
+    let between =
+        bounds.iter().flat_map(|bounds| &bounds.clocks).map(|limit| limit.per_image).fold(0.0, f64::max);
     let draining = rate.zip(needed).map_or(0.0, |(rate, pixels)| pixels as f64 / rate);
     Ok(VideoFifo {
         pixels: ((words - SLACK_WORDS) * word) as u32,

@@ -173,8 +173,11 @@ impl<'a> Monitor<'a> {
         (self.tally.started, self.error) = (self.tally.started + 1, None);
         let stream = Stream::new(Vec::new(), self.design.data_bits(self.role).0 / 8);
         let (width, height) = (sample[Signal::Width] as u32, sample[Signal::Height] as u32);
-        let (mut packet, mut expected, mut stages) =
-            (Packet { width, height, table: None, stream, original: None, reset: None, scenario: None }, None, None);
+        let (mut packet, mut expected, mut stages) = (
+            Packet { width, height, table: None, stream, original: None, reset: None, scenario: None },
+            None,
+            None,
+        );
         match &mut self.source {
             Source::Ports(entries) => packet.table = Table::new(entries.clone()).ok(),
             Source::Script(packets) => {

@@ -43,7 +43,14 @@ pub struct Plan {
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { cases: FULL_RUN, seed: 1, shard: (1, 1), simulator: Simulator::Native, wrappers: None, only: String::new() }
+        Self {
+            cases: FULL_RUN,
+            seed: 1,
+            shard: (1, 1),
+            simulator: Simulator::Native,
+            wrappers: None,
+            only: String::new(),
+        }
     }
 }
 
@@ -156,11 +163,11 @@ impl Summary {
 
 /// Runs a case on a bench, and if it fails, the smallest case found that still does.
 fn shrink(bench: &Bench, case: &Case) -> Result<Option<Shrunk>> {
-    let design = case.design()?;
+    let design = bench.cores().design();
     let fails = |case: &Case| -> Result<_> {
         let mut vcd = Vec::new();
         let outcome = bench.packets(
-            &case.packets(&design)?,
+            &case.packets(design)?,
             Run { stalls: case.stalls, vcd: Some(&mut vcd), progress: None },
         )?;
         Ok(outcome.failure.map(|failure| Shrunk { case: case.clone(), failure, vcd }))
