@@ -23,6 +23,8 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     address_mask: Fixed<U<16>>,
     /// The count of words at which there is no more room. Its bits are the top ones of an address.
     limit: Fixed<U<16>>,
+    /// The RAM is read ahead while a word waits, so that words which are in the queue leave with no gap.
+    reads_ahead: Fixed,
     /// The next address to write.
     head: Reg<U<16>>,
     /// The next address to read.
@@ -43,6 +45,8 @@ pub struct Fifo<T: Value + From<U<N>> + Into<U<N>>, const N: usize> {
     level: Wire<U<16>>,
     /// No word is on offer, or it is taken.
     advance: Wire,
+    /// The RAM is read.
+    fetches: Wire,
     /// The RAM holds a word.
     filled: Wire,
     ram: Ram<N>,
@@ -62,7 +66,7 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Fifo<T, N> {
     /// A queue that is ready until it holds at least so many words, and then takes seven more.
     pub fn holding(words: usize) -> Self {
         let depth = (words + 8).next_power_of_two();
-        Self::with(depth, depth - 8)
+        Self { reads_ahead: Fixed::new(true), ..Self::with(depth, depth - 8) }
     }
 
     fn with(words: usize, limit: usize) -> Self {
@@ -99,10 +103,13 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Logic for Fifo<T, N> {
             self.ended.d.next = self.sink.last.val();
         }
         if self.advance.val() {
-            self.fetched.d.next = self.filled.val();
             self.valid.d.next = self.fetched.q.val();
             self.data.d.next = self.ram.read_data.val().into();
             self.last.d.next = self.ended.q.val() && !self.filled.val();
+        }
+        self.fetches.next = self.advance.val() || (self.reads_ahead.val() && !self.fetched.q.val());
+        if self.fetches.val() {
+            self.fetched.d.next = self.filled.val();
             if self.filled.val() {
                 self.tail.d.next = (self.tail.q.val() + 1) & self.address_mask.val();
             }
@@ -111,7 +118,7 @@ impl<T: Value + From<U<N>> + Into<U<N>>, const N: usize> Logic for Fifo<T, N> {
         self.ram.write.next = self.sink.valid.val();
         self.ram.write_address.next = self.head.q.val();
         self.ram.write_data.next = self.sink.data.val().into();
-        self.ram.read.next = self.advance.val();
+        self.ram.read.next = self.fetches.val();
         self.ram.read_address.next = self.tail.q.val();
 
         if self.reset.val() {

@@ -69,7 +69,8 @@ enum Entry {
     Wrapped(usize, Role),
 }
 
-/// The cores that cases go round. Each takes turns with a variant of itself.
+/// The cores that cases go round. A bare one takes turns with a variant of itself, and every fourth case is on one
+/// of the wrapped entries, which come last.
 pub struct Roster(Vec<Entry>);
 
 impl Roster {
@@ -90,11 +91,16 @@ impl Roster {
 
     /// A case's place in the roster, and which variant of that core it runs on, if any.
     pub fn core(&self, case: u64) -> (usize, Option<u64>) {
-        let count = self.0.len() as u64;
-        let (place, round) = ((case % count) as usize, case / count);
+        let presets = self.0.iter().filter(|entry| matches!(entry, Entry::Preset(..))).count() as u64;
+        let (first, count, turn) = match self.0.len() as u64 - presets {
+            0 => (0, presets, case),
+            wrapped if case % 4 == 3 => (presets, wrapped, case / 4),
+            _ => (0, presets, case - case / 4),
+        };
+        let (place, round) = ((first + turn % count) as usize, turn / count);
         let varies = match &self.0[place] {
             Entry::Preset(_, design, _) => round % 2 == 1 && design.wrappers().is_bare(),
-            Entry::Wrapped(..) => true,
+            Entry::Wrapped(..) => return (place, Some(round / CASES_PER_VARIANT)),
         };
         (place, varies.then_some(round / (2 * CASES_PER_VARIANT)))
     }
