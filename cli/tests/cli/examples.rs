@@ -30,6 +30,25 @@ fn cocotb_drives_both_cores() {
 }
 
 #[test]
+fn cocotb_drives_cores_with_both_sides_in_memory() {
+    make("cocotb", "memory PRESET=g4");
+    make("cocotb", "memory PRESET=paper OPTIONS='--bus-bits 32' COCOTB_TEST_FILTER=driver");
+}
+
+#[test]
+fn cocotb_drives_cores_between_video_and_memory() {
+    make("cocotb", "video PRESET=g4");
+    make("cocotb", "video PRESET=transition OPTIONS='--bus-bits 128 --pixels-per-beat 4'");
+}
+
+#[test]
+fn the_system_on_a_chip_scans_a_page_into_a_pdf() {
+    let desk = Desk::new();
+    assert!(desk.text("SKEWBIT=skewbit BUILD=build \"$ROOT/examples/litex/run\"").ends_with("\nPASS\n"));
+    desk.run("qpdf --check build/scan.pdf; skewbit decompress build/scan.pdf -o - | cmp - page.pbm");
+}
+
+#[test]
 fn the_board_passes_in_simulation_and_gives_a_bitstream() {
     let bitstream = make("icebreaker", "").read("build/top.bin");
     assert!(bitstream.windows(4).any(|bytes| bytes == [0x7e, 0xaa, 0x99, 0x7e]), "the iCE40's preamble");
