@@ -14,6 +14,7 @@ mod registers;
 mod top;
 mod writer;
 
+pub use job::Job;
 pub use lite::LitePort;
 pub use reader::Reader;
 pub use top::System;
