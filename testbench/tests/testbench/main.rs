@@ -1,5 +1,6 @@
 //! The cores against the model, in one binary so that it links once.
 
+mod axi;
 mod faults;
 mod figures;
 mod g4;

@@ -15,7 +15,7 @@ use crate::faults::plant;
 
 /// A block as a module. Each signal is given as `path:width`, or `path` for one bit, and becomes the port
 /// `io_path`. An output may be any inner signal.
-fn module(block: impl Circuit, name: &str, inputs: &str, outputs: &str) -> String {
+pub fn module(block: impl Circuit, name: &str, inputs: &str, outputs: &str) -> String {
     let ports = |list: &str, direction| -> Vec<_> {
         let port = |word: &str| {
             let (path, width) = word.split_once(':').unwrap_or((word, "1"));

@@ -1,0 +1,49 @@
+// A job resets the bus's blocks, and reports its end, only when they are stopped and quiet.
+module proof (
+    input clk, any_reset, start, abort, input_ends, output_ended, read_quiet, write_quiet,
+    input bad_image, bus_error, buffer_full, overflow, framing,
+    input [31:0] width, height, stride, raster, payload, payload_bytes, input [7:0] threshold,
+    output [3:0] covers
+);
+    reg started = 0;
+    wire reset = any_reset || !started;
+    wire run, idle, ends, aborted, failed;
+    wire [127:0] buffers;
+    job dut (
+        .clk, .io_reset(reset), .io_start_job(start), .io_abort_job(abort),
+        .io_registers_width(width), .io_registers_height(height), .io_registers_stride(stride),
+        .io_registers_threshold(threshold), .io_registers_raster(raster), .io_registers_payload(payload),
+        .io_registers_payload_bytes(payload_bytes),
+        .io_events_input_ends(input_ends), .io_events_output_ended(output_ended),
+        .io_events_read_quiet(read_quiet), .io_events_write_quiet(write_quiet), .io_events_bad_image(bad_image),
+        .io_events_bus_error(bus_error), .io_events_buffer_full(buffer_full), .io_events_overflow(overflow),
+        .io_events_framing(framing),
+        .io_run(run), .io_idle(idle), .io_report_ends(ends), .io_report_aborted(aborted),
+        .io_report_bus_error(failed), .io_raster_address(buffers[31:0]), .io_raster_stride(buffers[63:32]),
+        .io_payload_address(buffers[95:64]), .io_settings_payload_bytes(buffers[127:96])
+    );
+
+    reg was_idle, stopped, was_settled;
+    reg [127:0] old_buffers;
+    always @(posedge clk) begin
+        started <= 1;
+        was_idle <= reset || idle;
+        stopped <= !reset && !idle && !run;
+        was_settled <= stopped && read_quiet && write_quiet;
+        old_buffers <= buffers;
+    end
+
+    always @* if (!reset) begin
+        assert (!(run && (idle || stopped)));
+        assert (!ends || idle);
+        // `idle` rises, with the report, just when the bus has been quiet after a clock without `run`.
+        if (!was_idle) assert (idle == was_settled && ends == idle);
+        if (!idle) assert (buffers == old_buffers);
+    end
+
+    // A job ends well, by an abort and by a bus error; and it waits for the writes alone.
+    wire done = ends && !was_idle;
+    assign covers = reset ? 0 : {
+        done && !aborted && !failed, done && aborted, done && failed, stopped && !idle && read_quiet && !write_quiet
+    };
+endmodule
