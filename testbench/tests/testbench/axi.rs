@@ -1,5 +1,5 @@
 //! Proofs of the memory wrapper's buses, on its blocks as the Verilog writer emits them. ABC's `pdr` finds its own
-//! invariants, so they are unbounded. The properties are in `../proofs/axi`.
+//! invariants, so all but one are unbounded. The properties are in `../proofs/axi`.
 
 use std::fs;
 use std::path::Path;
@@ -16,8 +16,10 @@ use crate::proofs::module;
 
 /// The bits of each proof's output `covers`.
 const COVERS: usize = 4;
-/// Looks for a trace from reset that raises an output.
-const SEARCH: &str = "bmc3 -F 40 -T 300";
+/// The clocks from reset within which each cover is reached and each fault shows, and which the bounded proof spans.
+const CLOCKS: usize = 17;
+/// The properties whose proof is bounded.
+const BOUNDED: &str = "bursts.sv";
 
 /// Makes `asserts.aig` and `covers.aig` from a block and the properties in a file.
 fn compile(folder: &Path, block: &str, properties: &str, defines: &str) {
@@ -26,8 +28,8 @@ fn compile(folder: &Path, block: &str, properties: &str, defines: &str) {
     fs::create_dir_all(folder).unwrap();
     fs::write(folder.join("block.v"), block).unwrap();
     fs::write(folder.join("properties.sv"), read("common.sv") + &read(properties)).unwrap();
-    // But for the queue's own proof, a RAM may give any word at all, so nothing depends on what it holds.
-    let rams = if properties == "queue.sv" { "memory" } else { "cutpoint t:$memrd*" };
+    // In most proofs a RAM may give any word at all, so nothing depends on what it holds.
+    let rams = if ["queue.sv", BOUNDED].contains(&properties) { "memory" } else { "cutpoint t:$memrd*" };
     let script = read("compile.ys").replace("@DEFINES@", defines).replace("@RAMS@", rams);
     fs::write(folder.join("compile.ys"), script).unwrap();
     Tool::YOSYS.run(folder, "yosys.log", &["compile.ys".to_string()]).unwrap();
@@ -44,17 +46,22 @@ fn solve(folder: &Path, file: &str, commands: &str) -> String {
 fn prove(name: &str, block: &str, (properties, defines): (&str, &str), [module, signal, fault]: [&str; 3]) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("proofs").join(name);
     compile(&folder, block, properties, defines);
-    let log = solve(&folder, "asserts", "scorr; dc2; pdr -T 300");
-    assert!(log.contains("Property proved"), "{log}");
+    let search = format!("bmc3 -F {CLOCKS} -T 300");
+    let (method, verdict) = match properties {
+        BOUNDED => (search.as_str(), format!("No output asserted in {CLOCKS} frames")),
+        _ => ("scorr; dc2; pdr -T 300", "Property proved".into()),
+    };
+    let log = solve(&folder, "asserts", method);
+    assert!(log.contains(&verdict), "{log}");
 
     for cover in 0..COVERS {
-        let log = solve(&folder, "covers", &format!("cone -s -O {cover}; {SEARCH}"));
+        let log = solve(&folder, "covers", &format!("cone -s -O {cover}; {search}"));
         assert!(log.contains("was asserted in frame"), "cover {cover}: {log}");
     }
 
     let folder = folder.join("faulty");
     compile(&folder, &plant(block, module, signal, fault), properties, defines);
-    let log = solve(&folder, "asserts", SEARCH);
+    let log = solve(&folder, "asserts", &search);
     assert!(log.contains("was asserted in frame"), "{log}");
 }
 
@@ -135,4 +142,9 @@ fn the_writers_queue_keeps_its_order() {
     let (inputs, outputs) = ("reset sink_valid sink_data source_ready", "source_valid source_data");
     let block = module(Fifo::<U<1>, 1>::holding(0), "queue", inputs, outputs);
     prove("queue", &block, ("queue.sv", ""), ["queue", "fetches", "tail == 3 || @"]);
+}
+
+#[test]
+fn a_small_raster_reaches_the_bus_in_whole_bursts() {
+    prove("bursts", &writer(true), (BOUNDED, ""), ["writer_fifo_marks", "fetches", "tail == 3 || @"]);
 }
