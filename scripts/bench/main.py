@@ -15,13 +15,21 @@ import report
 ROOT = Path(__file__).resolve().parents[2]
 PARTS = {
     part.__name__: part
-    for part in [measure.size, measure.software, measure.cycles, measure.bounds, measure.ecp5, measure.devices]
+    for part in [
+        measure.size,
+        measure.software,
+        measure.cycles,
+        measure.bounds,
+        measure.ecp5,
+        measure.wrappers,
+        measure.devices,
+    ]
 }
 
 
 def tables(results: measure.Data) -> Iterator[tuple[str, str, str]]:
     """Each measured part's page, name and text."""
-    for render in [report.size, report.software, report.cycles, report.ecp5, report.devices]:
+    for render in [report.size, report.software, report.cycles, report.ecp5, report.wrappers, report.devices]:
         if render.__name__ in results:
             yield "performance", render.__name__, render(results)
     if "bounds" in results:

@@ -152,6 +152,24 @@ def ecp5(bench: Bench) -> Data:
     return {name: report for preset in PRESETS for name, report in synthesis(bench, preset, "ecp5").items()}
 
 
+# The fastest core, which tests a wrapper's own speed, and the one that most systems will have.
+WRAPPED = ["transition", "g4"]
+WRAPPERS = {"video": "--pixels video", "memory": "--pixels memory --payload memory"}
+
+
+def wrappers(bench: Bench) -> Data:
+    """Each wrapper's synthesis, and for memory the clocks on a CCITT page beside the bare core's."""
+    results: Data = {}
+    for preset, (kind, options) in itertools.product(WRAPPED, WRAPPERS.items()):
+        reports = bench.json(f"skewbit synth --preset {preset} {options}")
+        if kind == "memory":
+            line = f"skewbit sim ccitt/4.pbm --simulator verilator --preset {preset}"
+            for report, bare, own in zip(reports, bench.json(line), bench.json(f"{line} {options}"), strict=True):
+                report["share"] = bare["cycles"] / own["cycles"]
+        results |= {f"{preset} {report['core']} {kind}": report for report in reports}
+    return results
+
+
 def devices(bench: Bench) -> Data:
     pairs = [("skew-small", "ice40-hx8k"), ("skew-small", "ice40-up5k")]
     pairs += [(preset, "xilinx7") for preset in ["skew", "skew-small", "transition"]]

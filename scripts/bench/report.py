@@ -102,6 +102,19 @@ def ecp5(results: Data) -> str:
     return table(["preset", "core", *AREA, "Mpixel/s, CCITT"], 2, rows)
 
 
+def wrappers(results: Data) -> str:
+    def row(name: str, own: Data) -> list[str]:
+        preset, core, kind = name.split()
+        bare = results["ecp5"][f"{preset} {core}"]
+        luts = f"{own['luts'] - bare['luts']:,}" + ("†" if own["harness"] else "")
+        share = f"{100 * own['share']:.1f}%" if "share" in own else ""
+        mhz = f"{own['fmax_mhz']:.1f} ({bare['fmax_mhz']:.1f})"
+        return [kind, label(preset), core, mhz, luts, f"{own['brams'] - bare['brams']}", share]
+
+    header = ["wrapper", "preset", "core", "MHz (bare)", "more LUTs", "more block RAMs", "pixels a clock, of bare"]
+    return table(header, 3, sorted((row(name, own) for name, own in results["wrappers"].items()), reverse=True))
+
+
 def devices(results: Data) -> str:
     rows = ([*map(label, name.split()), *area(report)] for name, report in results["devices"].items())
     return table(["device", "preset", "core", *AREA], 3, rows)

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use skewbit_hdl::{Design, Role};
+use skewbit_hdl::{Design, Role, Side, Wrappers};
 use skewbit_model::Preset;
 use skewbit_model::patterns::Random;
 use skewbit_synth::Cores;
@@ -73,6 +73,22 @@ fn designs() -> Vec<Design> {
         let width = if number % 2 == 0 { 8 } else { 65535 };
         designs.push(Design::new(design.family().variant(number, &mut random).unwrap(), width).unwrap());
         designs.push(design);
+    }
+    // Each kind of wrapper, at its narrowest or its widest.
+    let (stream, video, memory) = (Side::Stream, Side::Video, Side::Memory);
+    let kinds = [(video, stream), (video, memory), (memory, memory), (memory, stream), (stream, memory)];
+    for ((pixels, payload), wide) in kinds.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
+        let mut wrappers = Wrappers::default();
+        (wrappers.pixels, wrappers.payload) = (pixels, payload);
+        if wrappers.has_registers() {
+            wrappers.bus_bits = if wide { 128 } else { 32 };
+        }
+        if pixels == video && wide {
+            (wrappers.pixels_per_beat, wrappers.source_rate, wrappers.sink_rate) =
+                (16, Some(0.125), Some(0.125));
+        }
+        let (preset, width) = if wide { (Preset::Paper, 65535) } else { (Preset::G4, 8) };
+        designs.push(Design::new(preset.coder(), width).unwrap().wrapped(wrappers).unwrap());
     }
     designs
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use skewbit_hdl::skew::random_table;
-use skewbit_hdl::{Design, Role, Wrappers};
+use skewbit_hdl::{Design, Role, Side, Wrappers};
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::Table;
 use skewbit_model::{Bitmap, Coder, Payload};
@@ -71,7 +71,11 @@ impl Recipe {
             _ => 1 + random.below(300),
         };
         let width = width.min(design.max_width());
-        let tallest = (random.pick(&[500, 6000, 20_000]) / width).clamp(3, 80);
+        let beats_are_small =
+            design.wrappers().pixels == Side::Video && design.wrappers().pixels_per_beat < 8;
+        let width = if beats_are_small { width.min(2100) } else { width };
+        let tallest =
+            (random.pick(&[500, 6000, if beats_are_small { 2000 } else { 20_000 }]) / width).clamp(3, 80);
         let pattern = if random.one_in(6) { CARRY_CHAINS.into() } else { random.pick(Pattern::ALL).name() };
         Self {
             pattern,
@@ -155,7 +159,8 @@ impl Case {
         let stalls = Stalls {
             source: chance(&mut random),
             sink: chance(&mut random),
-            hold: random.pick(&[0, 0, 0, 3, 40, 255]),
+            // A wrapped core's peers answer it clock by clock, which is slower than a script.
+            hold: random.pick(&[0, 0, 0, 3, 40, if design.wrappers().is_bare() { 255 } else { 3 }]),
             sink_waits: random.one_in(4),
             seed: random.bits(),
             latency: if design.wrappers().has_registers() { random.pick(&[0, 0, 3, 30, 300]) } else { 0 },

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use rayon::prelude::*;
-use skewbit_hdl::{Design, Wrappers};
+use skewbit_hdl::{Design, Role, Wrappers};
 use skewbit_model::Preset;
 use skewbit_synth::Cores;
 
@@ -197,6 +197,18 @@ fn scenario_bins(case: &Case, design: &Design) -> impl Iterator<Item = (String, 
     bins.map(move |(name, count)| (format!("{kind} {}: {name}", case.role()), count))
 }
 
+fn core_name(design: &Design, role: Role) -> String {
+    let coder = Preset::of(design.coder()).map_or("custom", Preset::name);
+    format!("{coder} {role}{}", design.wrappers().options())
+}
+
+/// The numbers of a plan's cases, for each core that they run on.
+fn by_core(plan: &Plan, roster: &Roster) -> Vec<Vec<u64>> {
+    let mut by_core = BTreeMap::<_, Vec<u64>>::new();
+    plan.numbers().for_each(|number| by_core.entry(roster.core(number)).or_default().push(number));
+    by_core.into_values().collect()
+}
+
 /// Runs cases that share one core. `build` makes its bench.
 fn run_core(
     plan: &Plan,
@@ -206,8 +218,7 @@ fn run_core(
     progress: &(dyn Fn() + Sync),
 ) -> Result<Summary> {
     let (design, role) = roster.design(plan.seed, numbers[0])?;
-    let coder = Preset::of(design.coder()).map_or("custom", Preset::name);
-    let core = format!("{coder} {role}{}", design.wrappers().options());
+    let core = core_name(&design, role);
     if !core.contains(&plan.only) {
         return Ok(Summary::default());
     }
@@ -238,7 +249,7 @@ fn run_core(
 }
 
 #[doc(hidden)]
-pub type Build<'a> = dyn Fn(&Cores, skewbit_hdl::Role) -> Result<Bench> + Sync + 'a;
+pub type Build<'a> = dyn Fn(&Cores, Role) -> Result<Bench> + Sync + 'a;
 
 /// Runs a plan on all threads. `progress` is called after each case.
 pub fn run(plan: &Plan, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
@@ -249,10 +260,32 @@ pub fn run(plan: &Plan, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
 /// As [`run`], on benches of the caller's making.
 #[doc(hidden)]
 pub fn run_with(plan: &Plan, build: &Build, progress: &(dyn Fn() + Sync)) -> Result<Summary> {
-    let (roster, mut by_core) = (Roster::new(plan.wrappers)?, BTreeMap::<_, Vec<u64>>::new());
-    plan.numbers().for_each(|number| by_core.entry(roster.core(number)).or_default().push(number));
-    let summaries = by_core.par_iter().map(|(_, numbers)| run_core(plan, &roster, numbers, build, progress));
+    let roster = Roster::new(plan.wrappers)?;
+    let summaries = by_core(plan, &roster)
+        .into_par_iter()
+        .map(|numbers| run_core(plan, &roster, &numbers, build, progress));
     let mut summary = summaries.try_reduce(Summary::default, |a, b| Ok(a.merge(b)))?;
     summary.results.sort_by_key(|result| result.number);
     Ok(Summary { full: plan.shard.1 == 1 && plan.only.is_empty() && plan.cases >= FULL_RUN, ..summary })
+}
+
+/// Whether any case of a plan fails on benches of the caller's making. It stops at the first that does.
+#[doc(hidden)]
+pub fn finds_a_failure(plan: &Plan, build: &Build) -> Result<bool> {
+    let roster = Roster::new(plan.wrappers)?;
+    for numbers in by_core(plan, &roster) {
+        let (design, role) = roster.design(plan.seed, numbers[0])?;
+        if !core_name(&design, role).contains(&plan.only) {
+            continue;
+        }
+        let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
+        for number in numbers {
+            let case = Case::random(&design, role, plan.seed, number);
+            let run = Run { stalls: case.stalls, ..Run::default() };
+            if bench.packets(&case.packets(&design)?, run)?.failure.is_some() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }

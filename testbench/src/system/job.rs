@@ -276,6 +276,14 @@ impl<'a> Job<'a> {
     fn run(mut self, world: &mut World, feed: impl FnOnce(&mut World) -> Flow) -> Flow<bool> {
         self.start(world)?;
         if !self.is_bad_setting {
+            // A job that waits for its stream cannot have ended. It ignores a second start, and guards its table.
+            if self.packet.scenario.is_some() && world.design.wrappers().sides(world.role).0 == Side::Stream {
+                world.write(map::CONTROL, map::START)?;
+                same("STATUS", map::BUSY, world.read(map::STATUS)?)?;
+                if let Some(window) = map::table_offset(world.design) {
+                    same("SLVERR", 2, world.write_at(window, 0x1f, 0xf)?)?;
+                }
+            }
             feed(world)?;
         }
         let Some(status) = self.finish(world)? else { return Ok(true) };

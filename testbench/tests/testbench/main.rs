@@ -7,6 +7,7 @@ mod g4;
 mod kit;
 mod presets;
 mod proofs;
+mod wrappers;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

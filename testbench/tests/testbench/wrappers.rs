@@ -1,0 +1,155 @@
+//! The video and memory wrappers, beyond what the regression gives them.
+
+use rayon::prelude::*;
+use skewbit_hdl::Role::{self, Decoder, Encoder};
+use skewbit_hdl::Side::{self, Memory, Stream, Video};
+use skewbit_hdl::{Design, Wrappers};
+use skewbit_model::patterns::Pattern;
+use skewbit_model::{Bitmap, Preset};
+use skewbit_synth::Cores;
+use skewbit_testbench::regress::{self, Plan};
+use skewbit_testbench::{Bench, Run, Simulator, Stalls};
+
+use crate::faults::plant;
+use crate::{each_preset, stalled};
+
+fn sides(pixels: Side, payload: Side) -> Wrappers {
+    let mut wrappers = Wrappers::default();
+    (wrappers.pixels, wrappers.payload) = (pixels, payload);
+    wrappers
+}
+
+fn wrapped(preset: Preset, max_width: u32, wrappers: Wrappers) -> Cores {
+    Cores::new(Design::new(preset.coder(), max_width).unwrap().wrapped(wrappers).unwrap(), "skewbit").unwrap()
+}
+
+#[test]
+fn every_preset_goes_between_video_and_memory() {
+    let image = Pattern::Strokes.draw(203, 12, 1).unwrap();
+    each_preset(|preset| {
+        let cores = wrapped(preset, 256, sides(Video, Memory));
+        for &role in cores.design().roles() {
+            let outcome =
+                Bench::new(&cores, role, Simulator::Native).unwrap().image(&image, stalled(0.2, 1)).unwrap();
+            let payload = preset.coder().encode(&image).unwrap().bytes;
+            let expected = if role == Encoder { &payload } else { image.raster() };
+            assert_eq!((outcome.failure, &outcome.output[..]), (None, expected), "{role}");
+        }
+    });
+}
+
+/// Icarus starts from X, so this also shows that one clock of reset is enough, and that no lane is unknown.
+#[test]
+fn the_wrappers_verilog_is_their_circuit() {
+    let images = [Pattern::Noise.draw(77, 7, 1).unwrap(), Pattern::Tiles.draw(9, 5, 2).unwrap()];
+    let kinds = [(Video, Stream), (Video, Memory), (Memory, Memory), (Memory, Stream), (Stream, Memory)];
+    let presets = [Preset::Paper, Preset::G4, Preset::G4, Preset::SkewSmall, Preset::Transition];
+    kinds.into_par_iter().zip(presets).for_each(|((pixels, payload), preset)| {
+        for role in Role::BOTH {
+            let run = |simulator| {
+                let bench =
+                    Bench::new(&wrapped(preset, 100, sides(pixels, payload)), role, simulator).unwrap();
+                let outcome = bench.images(&images, stalled(0.3, 5)).unwrap();
+                assert_eq!(outcome.failure, None, "{pixels} and {payload}, {role}, {simulator}");
+                outcome.output
+            };
+            assert_eq!(run(Simulator::Icarus), run(Simulator::Native));
+        }
+    });
+}
+
+/// The G4 cores' slowest known rows, between blank ones, which let a decoder's FIFO fill and an encoder's drain.
+fn slow_for_g4() -> Bitmap {
+    Bitmap::from_fn(600, 60, |x, y| y % 20 > 3 && if y % 2 == 0 { x % 2 == 0 } else { y % 4 == 1 && x > 590 })
+        .unwrap()
+}
+
+#[test]
+fn a_fifo_from_a_rate_is_enough_and_a_faster_peer_is_caught() {
+    let images = [slow_for_g4(), Pattern::Noise.draw(600, 20, 1).unwrap()];
+    for (role, sure, stage) in [(Encoder, 0.97, "output"), (Decoder, 0.62, "protocol")] {
+        let run = |rate: f64, fifo| {
+            let mut wrappers = sides(Video, Stream);
+            *(if role == Encoder { &mut wrappers.source_rate } else { &mut wrappers.sink_rate }) = Some(rate);
+            (wrappers.pixels_per_beat, wrappers.fifo_pixels) = (2, fifo);
+            let design = Design::new(Preset::G4.coder(), 600)
+                .unwrap()
+                .wrapped(wrappers)
+                .map_err(|why| why.to_string())?;
+            let bench = Bench::new(&Cores::new(design, "skewbit").unwrap(), role, Simulator::Native).unwrap();
+            Ok::<_, String>(
+                bench.images(&images, Run::default()).unwrap().failure.map(|failure| failure.stage),
+            )
+        };
+        assert_eq!(run(sure, None), Ok(None), "{role}");
+        assert!(run(sure + 0.02, None).is_err_and(|why| why.contains("cannot keep up")), "{role}");
+        assert_eq!(run(2.0, Some(1)), Ok(Some(stage)), "{role}");
+    }
+}
+
+#[test]
+fn a_page_ends_before_it_is_too_tall_for_a_file() {
+    let cores = wrapped(Preset::G4, 65535, sides(Video, Stream));
+    let most = cores.design().max_rows();
+    assert!(
+        skewbit_model::check_size(65535, most.into()).is_ok()
+            && skewbit_model::check_size(65535, u64::from(most) + 1).is_err()
+    );
+    let column = |rows| Bitmap::from_fn(1, rows, |_, y| y % 1000 == 0).unwrap();
+    let outcome = Bench::new(&cores, Encoder, Simulator::Verilator)
+        .unwrap()
+        .image(&column(most + 3), Run::default())
+        .unwrap();
+    assert_eq!(
+        (outcome.failure, outcome.output),
+        (None, Preset::G4.coder().encode(&column(most)).unwrap().bytes)
+    );
+}
+
+/// Rows of 310 bytes start anywhere in a word, and end within one.
+#[test]
+fn memory_costs_the_fastest_core_under_5_per_cent() {
+    let image = Pattern::Strokes.draw(2480, 150, 1).unwrap();
+    Role::BOTH.into_par_iter().for_each(|role| {
+        let [bare, with_memory] = [Wrappers::default(), sides(Memory, Memory)].map(|wrappers| {
+            let mut run = Run::default();
+            run.stalls = Stalls::default().with_latency(30);
+            let bench =
+                Bench::new(&wrapped(Preset::Transition, 2480, wrappers), role, Simulator::Native).unwrap();
+            let outcome = bench.image(&image, run).unwrap();
+            assert_eq!(outcome.failure, None);
+            outcome.cycles as f64
+        });
+        assert!(bare / with_memory > 0.95, "{role}: {bare} and {with_memory} clocks");
+    });
+}
+
+/// The sides, a core, a block's module, a signal and its fault.
+const FAULTS: &[(Side, Side, Role, &str, &str, &str)] = &[
+    (Video, Stream, Encoder, "capture", "skipping", "1'b0"),
+    (Video, Stream, Encoder, "repair", "padding", "1'b0"),
+    (Video, Stream, Decoder, "video_output", "fresh", "1'b1"),
+    (Memory, Memory, Encoder, "room", "is_short", "1'b1"),
+    (Memory, Memory, Encoder, "tally", "rest", "0"),
+    (Memory, Memory, Encoder, "job", "cancelling", "reset"),
+    (Memory, Memory, Decoder, "place", "spill_end", "3'd7"),
+    (Memory, Memory, Decoder, "writer", "quiet", "1'b1"),
+    (Stream, Memory, Encoder, "inlet", "dropping", "1'b0"),
+];
+
+#[test]
+fn the_regression_catches_faults_in_the_wrappers() {
+    let survives =
+        |&&(pixels, payload, role, block, signal, faulty): &&(Side, Side, Role, &str, &str, &str)| {
+            let mut plan = Plan::default();
+            (plan.wrappers, plan.only, plan.cases) =
+                (Some(sides(pixels, payload)), format!("g4 {role}"), 1500);
+            let build = |cores: &Cores, role| {
+                let verilog =
+                    plant(&cores.verilog(role)?, &format!("{}_{block}", cores.top(role)), signal, faulty);
+                Bench::of_verilog(cores, role, Simulator::Icarus, &verilog, true)
+            };
+            !regress::finds_a_failure(&plan, &build).unwrap()
+        };
+    assert_eq!(FAULTS.par_iter().filter(survives).collect::<Vec<_>>(), [&FAULTS[0]; 0]);
+}
