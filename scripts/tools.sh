@@ -36,6 +36,9 @@ need_python() {
 need_common_tools() {
     need_packages verilator:verilator iverilog:iverilog make:make g++:g++ netpbm:pamtotiff libtiff-tools:tiffcp \
         jbigkit-bin:pbmtojbg jbigkit-testdata:/usr/share/jbigkit-testdata/ccitt1.jbg
+    # Every Verilator build compiles the same run-time library.
+    need_packages ccache:ccache
+    export OBJCACHE=ccache
     need_python scripts/requirements.txt
     # Each YoWASP tool compiles itself on first use, which should not happen in several tests at once.
     local tool
