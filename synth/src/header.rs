@@ -65,6 +65,10 @@ pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
             let _ = writeln!(text, "  Leave {} clocks after reset, and between pages.", fifo.rest_clocks);
         }
     }
+    if design.wrappers().has_registers() {
+        text +=
+            "The register map and a C driver are in the folder beside this file whose name ends in _host.\n";
+    }
     if !design.wrappers().is_bare() {
         text += "The latency and the gap are those of u_core, the stream core inside.\n";
     }

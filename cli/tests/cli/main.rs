@@ -6,6 +6,7 @@ mod coding;
 mod examples;
 mod formats;
 mod hardware;
+mod integration;
 mod outputs;
 mod package;
 mod packing;

@@ -64,7 +64,7 @@ impl Sides {
 
 enum Entry {
     /// A preset's core, with the preset's number.
-    Preset(u64, Design, Role),
+    Preset(u64, Box<Design>, Role),
     /// One of `KINDS` around any preset, with widths of any kind.
     Wrapped(usize, Role),
 }
@@ -82,7 +82,9 @@ impl Roster {
             let mut wrappers = wrappers.unwrap_or_default();
             wrappers.sink_rate.take_if(|_| design.check_role(Role::Decoder).is_err());
             let design = design.wrapped(wrappers).map_err(|why| Error::Input(format!("{preset}: {why}")))?;
-            entries.extend(design.roles().iter().map(|&role| Entry::Preset(number, design.clone(), role)));
+            entries.extend(
+                design.roles().iter().map(|&role| Entry::Preset(number, design.clone().into(), role)),
+            );
         }
         let kinds = (0..KINDS.len()).flat_map(|kind| Role::BOTH.map(|role| Entry::Wrapped(kind, role)));
         entries.extend(kinds.filter(|_| wrappers.is_none()));
@@ -109,7 +111,7 @@ impl Roster {
         let (place, variant) = self.core(case);
         let dice = |number: u64| Random(Random(!seed).bits() ^ (variant.unwrap_or(0) << 8 | number));
         match (&self.0[place], variant) {
-            (Entry::Preset(_, design, role), None) => Ok((design.clone(), *role)),
+            (Entry::Preset(_, design, role), None) => Ok((*design.clone(), *role)),
             (Entry::Preset(preset, design, role), Some(variant)) => {
                 let mut random = dice(*preset);
                 let coder = design.family().variant(preset + variant, &mut random)?;

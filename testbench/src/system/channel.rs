@@ -106,6 +106,6 @@ impl Dice {
     }
 
     pub fn noise(&self) -> u128 {
-        u128::from(self.throw) * 0x1_0000_0000_0000_0001 ^ 0x5a5a_a5a5
+        u128::from(self.throw) << 64 | u128::from(self.throw ^ 0x5a5a_a5a5)
     }
 }

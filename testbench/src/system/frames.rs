@@ -93,6 +93,7 @@ pub fn frames(design: &Design, packet: &Packet) -> Result<Vec<Frame>> {
         _ if has_height && packet.scenario.is_some() => items.insert(cut as usize, pulse),
         _ => {}
     }
+    is_misframed |= height > design.max_rows();
     lengths.truncate(design.max_rows() as usize);
     let black = |x: u32, y: u32| x < lengths[y as usize] * lanes && image.get(x.into(), y.into());
     let page =

@@ -190,7 +190,7 @@ impl<'a> Job<'a> {
         world.note(WRITE_FAILS, world.memory.failed[1]);
         same(
             "BUSY, DONE and BUS_ERROR",
-            map::DONE | u32::from(world.memory.failed.contains(&true)) * map::BUS_ERROR,
+            map::DONE + u32::from(world.memory.failed.contains(&true)) * map::BUS_ERROR,
             status & (map::BUSY | map::DONE | map::BUS_ERROR),
         )?;
         same("ABORTED only after an abort", false, is_aborted && self.fault != Some(Fault::Abort))?;

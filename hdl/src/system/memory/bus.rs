@@ -21,7 +21,7 @@ pub struct LiteSlave {
     pub wvalid: Input,
     /// It is taken.
     pub wready: Output,
-    /// OKAY, or SLVERR for a write to the table during a job.
+    /// OKAY, or SLVERR for a write to a static table during a job.
     pub bresp: Output<U<2>>,
     /// A write is answered.
     pub bvalid: Output,

@@ -148,7 +148,7 @@ pub struct Job {
     width_less_one: Reg<U<16>>,
     /// The payload's bytes less one.
     last_byte: Reg<U<32>>,
-    /// The height, or the largest if it does not fit.
+    /// The height. For video, one of more than 23 bits keeps its top bit set, and so stays above the most rows.
     rows: Reg<U<24>>,
     /// The width is out of range.
     bad_width: Reg,

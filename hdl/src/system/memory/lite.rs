@@ -95,8 +95,8 @@ impl Logic for LitePort {
         self.written.next = self.access.q.val();
         self.table.next = self.entry.q.val();
         self.wanted.next = self.read_word.q.val();
-        self.one_at_a_time.next = !(self.writing.q.val() && self.acknowledging.q.val())
-            && !(self.reading.q.val() && self.answering.q.val());
+        self.one_at_a_time.next = !((self.writing.q.val() && self.acknowledging.q.val())
+            || (self.reading.q.val() && self.answering.q.val()));
 
         // A write is decoded in the clock before it is taken, in which it is on offer already.
         self.accepts.next = self.bus.awvalid.val()

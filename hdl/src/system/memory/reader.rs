@@ -39,6 +39,8 @@ pub struct Reader {
     lane_mask: Fixed<U<4>>,
     /// The count of bursts in flight at which no more are asked for.
     most_bursts: Fixed<U<16>>,
+    /// The most bursts are in flight.
+    too_many: Wire,
     bursts: Bursts,
     /// The bursts that are asked for and have not come.
     in_flight: Count,
@@ -70,9 +72,8 @@ impl Logic for Reader {
     fn update(&mut self) {
         self.bursts.idle.next = self.idle.val();
         self.bursts.buffer.next = self.buffer.val();
-        self.bursts.allowed.next = self.run.val()
-            && self.fifo.sink.ready.val()
-            && !(self.in_flight.count.val() & self.most_bursts.val()).any();
+        self.too_many.next = (self.in_flight.count.val() & self.most_bursts.val()).any();
+        self.bursts.allowed.next = self.run.val() && self.fifo.sink.ready.val() && !self.too_many.val();
         connect!(self.bursts.source, self.requests);
         self.in_flight.reset.next = self.idle.val();
         self.in_flight.up.next = self.bursts.offers.val();

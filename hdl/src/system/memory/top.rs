@@ -30,7 +30,7 @@ pub struct System<const I: usize, const O: usize> {
     pub m_axi: Master,
     /// A pulse ends a page of height 0 after the line in progress.
     pub page_end: Input,
-    /// Pixels into an encoder, or payload into a decoder.
+    /// Payload, or pixels: PBM bytes in a stream, and grey bytes in video.
     pub s_axis_tdata: Input<U<128>>,
     /// Contiguous, and partial only on the last beat.
     pub s_axis_tkeep: Input<Keep>,
@@ -42,7 +42,7 @@ pub struct System<const I: usize, const O: usize> {
     pub s_axis_tlast: Input,
     /// Starts a frame.
     pub s_axis_tuser: Input,
-    /// Payload from an encoder, or pixels from a decoder.
+    /// Payload, or pixels: PBM bytes in a stream, and 0 or 255 in video.
     pub m_axis_tdata: Output<U<128>>,
     /// Contiguous, and partial only on the last beat.
     pub m_axis_tkeep: Output<Keep>,

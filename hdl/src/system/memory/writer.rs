@@ -76,6 +76,8 @@ pub struct Writer {
     gathers: Wire,
     /// The word would complete the burst.
     completes: Wire,
+    /// The most bursts are in flight.
+    too_many: Wire,
     resize: Resize,
     /// Only a payload has a length that is not known beforehand.
     limit: Optional<Room>,
@@ -158,8 +160,8 @@ impl Logic for Writer {
             }
         }
         self.addresses.reset.next = self.idle.val();
-        self.addresses.close.next =
-            !self.run.val() || (self.unanswered.count.val() & self.most_bursts.val()).any();
+        self.too_many.next = (self.unanswered.count.val() & self.most_bursts.val()).any();
+        self.addresses.close.next = !self.run.val() || self.too_many.val();
         self.addresses.sink.valid.next = self.place.placed.val().valid && self.completes.val();
         self.addresses.sink.data.next = self.burst.q.val();
         self.addresses.sink.last.next = false;

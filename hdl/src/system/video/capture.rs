@@ -56,7 +56,7 @@ pub struct Capture {
     pub reported: Input,
     /// The FIFO has had no room for a word of that page, which ends it, or for the frame after it.
     pub overflow: Output,
-    /// That page has had a line of the wrong length, or has ended early.
+    /// That page has had a line of the wrong length, or has had to end early.
     pub framing: Output,
 
     /// The source obeys `ready`, so there is always room.
@@ -91,6 +91,8 @@ pub struct Capture {
     next_row: Reg<U<24>>,
     /// This line is its last.
     on_last_row: Reg,
+    /// It is the last only because a page can have no more.
+    too_tall: Reg,
     /// The number of the beat after the next in its line.
     following: Reg<U<16>>,
     /// The next beat completes its line.
@@ -191,6 +193,8 @@ impl Logic for Capture {
             self.next_row.d.next = (self.next_row.q.val() + 1) & self.row_mask.val();
             self.on_last_row.d.next =
                 self.next_row.q.val() == self.rows.q.val() || self.next_row.q.val() == self.max_rows.val();
+            self.too_tall.d.next =
+                self.next_row.q.val() != self.rows.q.val() && self.next_row.q.val() == self.max_rows.val();
         } else if self.counts.val() {
             self.following.d.next = (self.following.q.val() + 1) & self.beat_mask.val();
             self.at_end.d.next = self.following.q.val() == self.last_beat.val();
@@ -234,6 +238,10 @@ impl Logic for Capture {
 
         // Note the faults.
         self.misframes.next = (self.counts.val() && self.at_end.q.val() != self.line_end.val())
+            || (self.ends_line.val()
+                && self.too_tall.q.val()
+                && !self.stopping.q.val()
+                && !self.ending.val())
             || (self.frame.val()
                 && self.open.q.val()
                 && !self.ends_page.val()
@@ -261,6 +269,7 @@ impl Logic for Capture {
             self.has_height.d.next = self.height.val().any();
             self.stopping.d.next = false;
             self.next_row.d.next = 2.into();
+            self.too_tall.d.next = false;
             self.on_last_row.d.next = self.height.val() == 1;
             self.following.d.next = 1.into();
             self.at_end.d.next = self.new_last_beat.val() == 0;

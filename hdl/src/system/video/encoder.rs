@@ -55,7 +55,7 @@ pub struct VideoEncoder<const I: usize, const O: usize> {
     pub crc: Output<U<32>>,
     /// Pixels were lost for want of room.
     pub overflow: Output,
-    /// A line or the frame had the wrong length.
+    /// A line had the wrong length, or the page had to end early.
     pub framing: Output,
     /// Writes the table, between images. It is kept through reset.
     pub table_write: Input,

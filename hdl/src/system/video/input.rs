@@ -40,7 +40,7 @@ pub struct VideoInput {
     pub crc: Output<U<32>>,
     /// Pixels were lost for want of room.
     pub overflow: Output,
-    /// A line or the frame had the wrong length.
+    /// A line had the wrong length, or the page had to end early.
     pub framing: Output,
 
     /// A job takes one page.
