@@ -3,7 +3,7 @@
 use crate::family::{AbsentBank, Facts, Family};
 use crate::fields::Fields;
 use crate::keys::{File, Located};
-use crate::skew::{self, Bank, Table};
+use crate::skew::{self, Bank, Table, mix};
 use crate::{Bitmap, Decoder, Encoder, Error, Result, check_size, g4, jbig2, stride, transition};
 
 /// Makes `Coder`, and every choice between families, from one list of variants and their folders.
@@ -55,6 +55,8 @@ families! {
     G4(g4),
     /// One generic region of JBIG2, ITU-T T.88.
     Jbig2(jbig2),
+    /// The skew coder with the mixing estimator.
+    Mix(mix),
 }
 
 /// One coded image: what an encoder core sends, and what it was loaded with.

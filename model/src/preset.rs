@@ -30,12 +30,12 @@ macro_rules! presets {
 }
 
 presets! {
-    /// Adaptive, 14 context pixels, uniform blocks skipped. For most designs.
+    /// Adaptive, 14 context pixels, uniform blocks skipped.
     #[default]
     Skew, "skew", Skew(skew::presets::standard());
     /// Adaptive, 10 context pixels, a steady pixel a clock.
     SkewSmall, "skew-small", Skew(skew::presets::small());
-    /// Adaptive, 16 context pixels with inheritance. The smallest output.
+    /// Adaptive, 16 context pixels with inheritance.
     SkewMax, "skew-max", Skew(skew::presets::max());
     /// JBIG's 10-pixel template with the image's own static table.
     Paper, "paper", Skew(skew::presets::paper());
@@ -47,6 +47,10 @@ presets! {
     G4, "g4", G4(Result::<_>::Ok(g4::Config::default()));
     /// A lossless generic region of JBIG2 with template 0, for PDF.
     Jbig2, "jbig2", Jbig2(jbig2::Config::new(0));
+    /// The skew coder with six tables of weights. For most new designs.
+    SkewMix, "skew-mix", Mix(skew::mix::presets::standard());
+    /// The same with fourteen, which fill an ECP5-45F. The smallest output.
+    SkewMixMax, "skew-mix-max", Mix(skew::mix::presets::max());
 }
 
 impl Preset {

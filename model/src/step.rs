@@ -69,6 +69,26 @@ pub enum Step {
         /// The value coded.
         bit: bool,
     },
+    /// One binary decision of the mixing coder.
+    #[non_exhaustive]
+    Mix {
+        /// The column of the pixel, or of the run's first pixel.
+        x: u32,
+        /// The row.
+        y: u32,
+        /// Blocks of 8 pixels that this decision flags, or 0 if it is a pixel.
+        blocks: u32,
+        /// The XOR of its addresses in all tables.
+        addresses: u32,
+        /// The sum of its weights. As a column, it is taken modulo 2^16.
+        sum: i32,
+        /// The estimate: m and Q.
+        prediction: Prediction,
+        /// The mantissa of A before the decision.
+        interval: u32,
+        /// The value coded.
+        bit: bool,
+    },
 }
 
 impl Step {
@@ -80,6 +100,12 @@ impl Step {
             Self::Decision { x, y, blocks, context, prediction, interval, bit } => {
                 let Prediction { mps, skew } = prediction;
                 [x, y, blocks, context, mps.into(), skew.get(), interval, bit.into()][index].into()
+            }
+            Self::Mix { x, y, blocks, addresses, sum, prediction, interval, bit } => {
+                let Prediction { mps, skew } = prediction;
+                [x, y, blocks, addresses, (sum as u16).into(), mps.into(), skew.get(), interval, bit.into()]
+                    [index]
+                    .into()
             }
             Self::Word { x, y, raw, transitions, rank } => {
                 [x.into(), y.into(), raw.into(), transitions.into(), rank][index]

@@ -1,7 +1,8 @@
 //! Fitting a coder to some images. For a skew coder that is its template, how it skips, and on request its
-//! tables. For JBIG2 it is the adaptive pixels.
+//! tables. For JBIG2 it is the adaptive pixels, and for a mixing coder its tables' sizes and templates.
 
 mod jbig2;
+mod mix;
 mod search;
 mod tables;
 
@@ -11,6 +12,8 @@ use crate::error::check_range;
 use crate::skew::{Bank, Config, Model, Template, skip};
 use crate::{Bitmap, Coder, Error, Picture, Result};
 pub use jbig2::train_jbig2;
+pub(crate) use mix::first_guess;
+pub use mix::train_mix;
 use search::{REACH, Samples};
 
 /// Skipping under more rows costs the cores speed, so it has to save this much.
@@ -39,11 +42,15 @@ pub struct Budget {
     pub line_buffers: u32,
     /// Its tables.
     pub tables: Tables,
+    /// A mixing coder's weights, in units of 1,024 bits. By default, as many as the coder that training starts from.
+    pub memory_kbit: Option<u32>,
+    /// The changes that the search for a mixing coder tries.
+    pub tries: u32,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { context_bits: None, line_buffers: 8, tables: Tables::None }
+        Self { context_bits: None, line_buffers: 8, tables: Tables::None, memory_kbit: None, tries: 1000 }
     }
 }
 

@@ -93,14 +93,14 @@ impl Guard {
 /// The part of a code register that changes at each decision. It passes by value, and so can stay in the
 /// processor's registers.
 #[derive(Clone, Copy)]
-pub(super) struct Register {
+pub(in crate::skew) struct Register {
     code: u64,
     /// Places that the code may shift before bits have to leave or enter it.
     slack: i32,
 }
 
 /// The encoder's code is the fraction, then the bits that have left it, then a carry.
-pub(super) struct CodeWriter {
+pub(in crate::skew) struct CodeWriter {
     fraction_bits: u32,
     guard: Guard,
 }
@@ -181,7 +181,7 @@ impl Register {
 }
 
 /// The decoder's code is the payload's value less the encoder's C.
-pub(super) struct CodeReader {
+pub(in crate::skew) struct CodeReader {
     unit_bits: u32,
     /// Whether the last unit loaded was all ones.
     stuffed: bool,

@@ -6,7 +6,7 @@ use crate::skew::Skew;
 use crate::skew::interval::Move;
 
 #[derive(Clone, Copy)]
-pub(super) struct Interval {
+pub(in crate::skew) struct Interval {
     pub mantissa: u32,
     pub precision: u32,
 }

@@ -15,7 +15,7 @@ pub(super) const WORD: u32 = BLOCK * WORD_BLOCKS;
 
 /// Eight bytes of a row, the first on top.
 #[inline(always)]
-pub(super) fn word_at(row: &[u8], index: usize) -> u64 {
+pub(in crate::skew) fn word_at(row: &[u8], index: usize) -> u64 {
     u64::from_be_bytes(row[index..index + 8].try_into().expect("eight bytes"))
 }
 

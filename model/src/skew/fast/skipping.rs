@@ -22,7 +22,7 @@ pub(super) fn blank_rows(config: &Config, width: u32) -> Vec<Vec<u8>> {
 
 /// Moves the rows up, and takes out the new current row: a copy of `row`, or white for a decoder.
 #[inline(always)]
-pub(super) fn next_row(rows: &mut [Vec<u8>], row: Option<&[u8]>, width: u32) -> Vec<u8> {
+pub(in crate::skew) fn next_row(rows: &mut [Vec<u8>], row: Option<&[u8]>, width: u32) -> Vec<u8> {
     rows.rotate_right(1);
     let mut current = std::mem::take(&mut rows[0]);
     if let Some(row) = row {
@@ -36,8 +36,21 @@ pub(super) fn next_row(rows: &mut [Vec<u8>], row: Option<&[u8]>, width: u32) -> 
 
 /// The top bit of each byte that is not zero.
 #[inline(always)]
-pub(super) fn nonzero_bytes(word: u64) -> u64 {
+pub(in crate::skew) fn nonzero_bytes(word: u64) -> u64 {
     (((word & LOW) + LOW) | word) & !LOW
+}
+
+/// The word above block `first`, and a word with a non-zero byte for each block that may not be skipped. `rows` are
+/// those that a skipped block lies under, from the nearest.
+#[inline(always)]
+pub(in crate::skew) fn barred(rows: &[Vec<u8>], width: u32, first: usize) -> (u64, u64) {
+    let row = &rows[0][first..first + 10];
+    let above = word_at(row, 1);
+    let from_left = above >> 1 | u64::from(row[0]) << 63;
+    let from_right = above << 1 | u64::from(row[9] >> 7);
+    let whole_blocks = width / BLOCK - first as u32;
+    let edges = (above ^ from_left) | (above ^ from_right) | u64::MAX.unbounded_shr(8 * whole_blocks);
+    (above, rows[1..].iter().fold(edges, |barred, row| barred | (above ^ word_at(row, first + 1))))
 }
 
 #[inline(always)]
@@ -105,19 +118,6 @@ impl SkippingWalk {
         })
     }
 
-    /// The word above block `first`, and a word with a non-zero byte for each block that may not be skipped.
-    #[inline(always)]
-    fn barred(&self, first: usize) -> (u64, u64) {
-        let row = &self.rows[1][first..first + 10];
-        let above = word_at(row, 1);
-        let from_left = above >> 1 | u64::from(row[0]) << 63;
-        let from_right = above << 1 | u64::from(row[9] >> 7);
-        let whole_blocks = self.width / BLOCK - first as u32;
-        let edges = (above ^ from_left) | (above ^ from_right) | u64::MAX.unbounded_shr(8 * whole_blocks);
-        let higher = self.rows[2..=self.skip_rows].iter();
-        (above, higher.fold(edges, |barred, row| barred | (above ^ word_at(row, first + 1))))
-    }
-
     /// Makes the decisions of the word at block `first`, after the byte `history`, and returns its pixels.
     #[inline(always)]
     fn code_word<D: Decide>(
@@ -128,7 +128,8 @@ impl SkippingWalk {
         contexts: &mut WordContexts,
         coder: &mut D,
     ) -> u64 {
-        let (start, (above, barred)) = (first as u32 * BLOCK, self.barred(first));
+        let (start, (above, barred)) =
+            (first as u32 * BLOCK, barred(&self.rows[1..=self.skip_rows], self.width, first));
         if barred == 0 {
             return self.code_run(start, WORD, above >> 63 != 0, history, known, coder);
         }

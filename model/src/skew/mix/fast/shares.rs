@@ -1,0 +1,190 @@
+//! Addresses from tables. An address is an XOR of its inputs' flips, so the share of a byte of pixels can be looked
+//! up: one entry holds it for all eight pixels of a block, and for every table.
+
+use std::any::Any;
+use std::ops::BitXor;
+use std::sync::{Arc, OnceLock};
+
+use crate::skew::mix::address::{FAILED_TABLES, NEAR_TABLES};
+use crate::skew::mix::{Config, WeightTable};
+
+/// An address in one table.
+pub trait Lane:
+    Copy
+    + Default
+    + BitXor<Output = Self>
+    + Into<u32>
+    + Send
+    + Sync
+    + std::panic::RefUnwindSafe
+    + std::panic::UnwindSafe
+    + 'static
+{
+    /// The addresses that it can hold, or more.
+    const SPAN: usize;
+
+    fn of(address: u32) -> Self;
+}
+
+impl Lane for u16 {
+    const SPAN: usize = 1 << 16;
+
+    fn of(address: u32) -> Self {
+        address as Self
+    }
+}
+
+impl Lane for u32 {
+    const SPAN: usize = 1 << 18;
+
+    fn of(address: u32) -> Self {
+        address
+    }
+}
+
+/// The addresses of each pixel of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Block<T, const L: usize>(pub [[T; L]; 8]);
+
+#[inline(always)]
+pub fn xor<T: Lane, const L: usize>(a: [T; L], b: [T; L]) -> [T; L] {
+    std::array::from_fn(|lane| a[lane] ^ b[lane])
+}
+
+#[inline(always)]
+fn xor_blocks<T: Lane, const L: usize>(mut a: Block<T, L>, b: &Block<T, L>) -> Block<T, L> {
+    a.0.as_flattened_mut().iter_mut().zip(b.0.as_flattened()).for_each(|(a, &b)| *a = *a ^ b);
+    a
+}
+
+/// A table that is linear over `xor`, given the entry for 0 and what each bit adds.
+fn linear<E: Copy, const N: usize>(
+    zero: E,
+    single: impl Fn(usize) -> E,
+    xor: impl Fn(E, &E) -> E,
+) -> Box<[E; N]> {
+    let mut table = vec![zero];
+    for bit in (0..N.ilog2() as usize).map(single) {
+        (0..table.len()).for_each(|index| table.push(xor(table[index], &bit)));
+    }
+    table.try_into().ok().expect("N entries")
+}
+
+/// The share of a byte of the row `up` above: that over the block to the left (0), over the block, or to the right.
+struct Share<T, const L: usize> {
+    up: usize,
+    side: usize,
+    /// The byte's pixels that a tap reaches.
+    mask: u8,
+    blocks: Box<[Block<T, L>; 256]>,
+}
+
+pub struct Shares<T, const L: usize> {
+    above: Vec<Share<T, L>>,
+    /// A pixel's share of the 8 pixels to its left.
+    pub left: Box<[[T; L]; 256]>,
+    /// All ones for the tables in which a flag sees the template.
+    far: [T; L],
+    /// The rest of a flag's addresses, by table 1's inputs.
+    pub flags: Box<[[T; L]; 128]>,
+    /// A failed run's addresses, by each table's own inputs.
+    pub failed: [Box<[T; 512]>; FAILED_TABLES],
+}
+
+impl<T: Lane, const L: usize> Shares<T, L> {
+    fn new(config: &Config) -> Self {
+        let tables = config.tables();
+        let lanes = |address: &dyn Fn(usize, &WeightTable) -> u32| -> [T; L] {
+            std::array::from_fn(|lane| T::of(tables.get(lane).map_or(0, |table| address(lane, table))))
+        };
+        let of_tap = |dx: i32, up: usize| {
+            let is_it = |tap: &(i8, i8)| (i32::from(tap.0), usize::from(tap.1.unsigned_abs())) == (dx, up);
+            lanes(&|_, table| {
+                table.taps().iter().zip(table.flips()).find(|(tap, _)| is_it(tap)).map_or(0, |found| found.1)
+            })
+        };
+        let (zero, add) = ([T::default(); L], |a, b: &[T; L]| xor(a, *b));
+        let share = |(up, side): (usize, usize)| {
+            let column = |bit: usize| 8 * side as i32 - 1 - bit as i32;
+            let singles: [_; 8] =
+                std::array::from_fn(|bit| Block(std::array::from_fn(|x| of_tap(column(bit) - x as i32, up))));
+            let is_used = |bit: &usize| singles[*bit].0.as_flattened().iter().any(|&flips| flips.into() != 0);
+            let mask = (0..8).filter(is_used).fold(0, |mask, bit| mask | 1 << bit);
+            (mask != 0).then(|| Share {
+                up,
+                side,
+                mask,
+                blocks: linear(Block([zero; 8]), |bit| singles[bit], xor_blocks),
+            })
+        };
+        let flip = |table: &WeightTable, input: usize| table.flips().nth(input).unwrap_or(0);
+        let of_flag = |input| {
+            lanes(&|lane, table| if lane == 1 || (lane == 0 && input < 5) { flip(table, input) } else { 0 })
+        };
+        let failed = |lane: usize| {
+            let table = &tables[lane.min(tables.len() - 1)];
+            linear(T::of(table.failed_base()), |input| T::of(flip(table, input)), |a, &b| a ^ b)
+        };
+        Self {
+            above: (1..=8).flat_map(|up| (0..3).map(move |side| (up, side))).filter_map(share).collect(),
+            left: linear(zero, |back| of_tap(-1 - back as i32, 0), add),
+            far: lanes(&|lane, _| if lane < NEAR_TABLES { 0 } else { u32::MAX }),
+            flags: linear(lanes(&|_, table| table.flag_base()), of_flag, add),
+            failed: std::array::from_fn(failed),
+        }
+    }
+
+    /// The share of the rows above, for the block at `index`. Each row has a white byte before it.
+    #[inline(always)]
+    pub fn block(&self, rows: &[Vec<u8>], index: usize) -> Block<T, L> {
+        let mut block = Block([[T::default(); L]; 8]);
+        for Share { up, side, mask, blocks } in &self.above {
+            block = xor_blocks(block, &blocks[usize::from(rows[*up][index + side] & mask)]);
+        }
+        block
+    }
+
+    /// The template's share of a flag at that block. With `is_blank`, the rows above are white there.
+    #[inline(always)]
+    pub fn flag(&self, rows: &[Vec<u8>], index: usize, history: u8, is_blank: bool) -> [T; L] {
+        let mut lanes = self.left[usize::from(history)];
+        if !is_blank {
+            for Share { up, side, mask, blocks } in &self.above {
+                lanes = xor(lanes, blocks[usize::from(rows[*up][index + side] & mask)].0[0]);
+            }
+        }
+        std::array::from_fn(|lane| T::of(lanes[lane].into() & self.far[lane].into()))
+    }
+}
+
+/// A configuration's shares, filled on first use and shared with its clones. Every stripe and plane needs them,
+/// and they take longer to fill than a short stripe takes to code.
+#[derive(Clone, Default)]
+pub struct LazyShares(Arc<OnceLock<Arc<dyn Any + Send + Sync>>>);
+
+impl LazyShares {
+    pub fn get<T: Lane, const L: usize>(&self, config: &Config) -> Arc<Shares<T, L>> {
+        let shares = self.0.get_or_init(|| Arc::new(Shares::<T, L>::new(config)));
+        shares.clone().downcast().expect("a configuration always takes the same lanes")
+    }
+}
+
+impl std::fmt::Debug for LazyShares {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
+}
+
+/// They follow from the rest of the configuration.
+impl PartialEq for LazyShares {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for LazyShares {}
+
+// The shares never change once they are there.
+impl std::panic::UnwindSafe for LazyShares {}
+impl std::panic::RefUnwindSafe for LazyShares {}
