@@ -60,6 +60,7 @@ fn family_of(coder: &skewbit_model::Coder) -> Option<&dyn family::Family> {
         skewbit_model::Coder::Transition(config) => Some(config),
         skewbit_model::Coder::G4(config) => Some(config),
         skewbit_model::Coder::Jbig2(config) => Some(config),
+        skewbit_model::Coder::Mix(config) => Some(config),
         _ => None,
     }
 }

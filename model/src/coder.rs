@@ -95,6 +95,12 @@ impl Coder {
         self.facts().reads_past_payload
     }
 
+    /// Whether the coder has the skew coder's interval, with its carries and stuffing.
+    #[doc(hidden)]
+    pub fn has_skew_interval(&self) -> bool {
+        matches!(self, Self::Skew(_) | Self::Mix(_))
+    }
+
     /// Whether this coder needs a [`Table`] beside each payload.
     pub fn is_static(&self) -> bool {
         self.config().static_model().is_some()

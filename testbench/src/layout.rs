@@ -45,7 +45,9 @@ impl Layout {
         let description = core.circuit().describe();
         let watched =
             description.watched().into_iter().filter(|_| inner).map(|(path, field)| match &field.kind {
-                Kind::Probe(kind) => (format!("probe_{}", field.name), kind.width(), Place::Probe(path)),
+                Kind::Probe(kind) => {
+                    (format!("probe_{}", field.name.replace('$', "_")), kind.width(), Place::Probe(path))
+                }
                 _ => (path.replace('.', "_"), 1, Place::Invariant(path, field.doc)),
             });
         let wire = |(index, (name, width, place)): (usize, (String, usize, Place))| {

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use clap::{ValueEnum, value_parser};
 use serde_json::{Value, json};
-use skewbit_model::train::{Budget, Tables, train, train_jbig2};
+use skewbit_model::skew::mix;
+use skewbit_model::train::{Budget, Tables, train, train_jbig2, train_mix};
 use skewbit_model::{Coder, jbig2};
 
 use crate::arguments::{CoderArgs, ImageArgs, coder_name};
@@ -35,6 +36,12 @@ pub struct Args {
     /// Rows above that the template may reach
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = value_parser!(u32).range(0..=8))]
     line_buffers: u32,
+    /// For skew-mix: the weights' memory, in 1,024 bits. An ECP5's block RAM has 18 [default: as much as the preset has]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(16..=45_056))]
+    memory_kbit: Option<u32>,
+    /// For skew-mix: the changes of a template that the search tries [default: 1000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=1_000_000))]
+    tries: Option<u32>,
     /// Trains tables as well as the template
     #[arg(long)]
     model: Option<Model>,
@@ -61,6 +68,7 @@ fn budget(args: &Args) -> Result<Budget> {
         .map_or("bank".into(), |stem| stem.to_string_lossy());
     let mut budget = Budget::default();
     (budget.context_bits, budget.line_buffers) = (args.context_bits, args.line_buffers);
+    (budget.memory_kbit, budget.tries) = (args.memory_kbit, args.tries.unwrap_or(budget.tries));
     budget.tables = match (args.model, args.tables) {
         (None, None) => Tables::None,
         (Some(Model::Primed), None) => Tables::Start,
@@ -92,10 +100,30 @@ fn check_jbig2(args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// Refuses the options that are only for a mixing coder, or not for one.
+fn check_mix(args: &Args, is_mix: bool) -> Result<()> {
+    let own = [("--memory-kbit", args.memory_kbit.is_some()), ("--tries", args.tries.is_some())];
+    let others = [
+        ("--context-bits", args.context_bits.is_some()),
+        ("--model", args.model.is_some()),
+        ("--tables", args.tables.is_some()),
+    ];
+    for (option, given) in own {
+        ensure!(!given || is_mix, "{option} is for a mixing coder: give --preset skew-mix");
+    }
+    for (option, given) in others {
+        ensure!(!given || !is_mix, "{option} does not apply to a mixing coder, whose budget is --memory-kbit");
+    }
+    ensure!(!is_mix || args.line_buffers > 0, "--line-buffers must be at least 1 for a mixing coder");
+    Ok(())
+}
+
 /// The report's first lines and fields, which tell what the coder has become.
 fn describe(coder: &Coder) -> Result<(String, Value)> {
-    if let Coder::Jbig2(config) = coder {
-        return Ok(describe_jbig2(config));
+    match coder {
+        Coder::Jbig2(config) => return Ok(describe_jbig2(config)),
+        Coder::Mix(config) => return Ok(describe_mix(config)),
+        _ => {}
     }
     let config = coder.trainable()?;
     let (taps, rows, skip_rows) = (config.template().taps(), config.line_buffers(), config.skip_rows());
@@ -121,9 +149,26 @@ fn describe_jbig2(config: &jbig2::Config) -> (String, Value) {
     (text, fields)
 }
 
+fn describe_mix(config: &mix::Config) -> (String, Value) {
+    let (rows, skip_rows, kbit) = (config.line_buffers(), config.skip_rows(), config.memory_bits().div_ceil(1024));
+    let shapes: Vec<_> = config.tables().iter().map(|table| format!("{}:{}", table.bits(), table.taps().len())).collect();
+    let text = format!(
+        "tables    {}, as address bits and pixels\nuses      {kbit} kbit of weights, {rows} line buffers, {skip_rows} skip rows",
+        shapes.join(" "),
+    );
+    let table = |table: &mix::WeightTable| json!({ "bits": table.bits(), "step": table.step(), "template": table.taps() });
+    let fields = json!({
+        "template": config.tables()[0].taps(), "line_buffers": rows, "tables": 0, "skip_rows": skip_rows,
+        "memory_kbit": kbit, "weight_tables": config.tables().iter().map(table).collect::<Vec<_>>(),
+    });
+    (text, fields)
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let start = args.coder.coder()?;
+    check_mix(args, matches!(start, Coder::Mix(_)))?;
     match &start {
+        Coder::Mix(_) => {}
         Coder::Jbig2(_) => check_jbig2(args)?,
         _ => _ = start.trainable()?,
     }
@@ -135,6 +180,7 @@ pub fn run(args: &Args) -> Result<()> {
     let progress = |share: f64| bar.set_position((100.0 * share) as u64);
     let trained = match &start {
         Coder::Jbig2(base) => train_jbig2(base, &images, &budget, &progress),
+        Coder::Mix(base) => train_mix(base, &images, &budget, &progress),
         _ => train(start.trainable()?, &images, &budget, &progress),
     };
     let trained = trained.map_err(|error| anyhow::anyhow!("{}: {error}", name(&args.images[0])))?;

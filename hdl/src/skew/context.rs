@@ -41,13 +41,13 @@ pub struct Contexts<const W: usize> {
 
 /// Cuts a block of 8 pixels from one row, and picks the pixels that its contexts use. No latency.
 #[derive(LogicBlock, Circuit, Default)]
-struct Taps {
+pub struct Taps {
     /// The front word from bit 8, between 8 pixels of each neighbour.
-    row: Input<U<80>>,
+    pub row: Input<U<80>>,
     /// The block's number in that word.
-    block: Input<U<3>>,
+    pub block: Input<U<3>>,
     /// The block, between 8 pixels on each side.
-    span: Output<U<24>>,
+    pub span: Output<U<24>>,
     /// This row's pixels that the block's contexts use, each in its lane; zero in other rows' lanes.
     lanes: Output<U<128>>,
     /// For each such pixel, its place in the span.
@@ -92,7 +92,7 @@ impl<const W: usize> Contexts<W> {
             walk: Walk::new(config),
             rows: (0..=config.line_buffers()).map(|up| Taps::new(config, up)).collect(),
             window: Window::new(config.line_buffers() as usize, max_width, decodes),
-            skip: Skip::new(config, !decodes),
+            skip: Skip::new(config.skip_rows(), !decodes),
             ..Self::default()
         }
     }

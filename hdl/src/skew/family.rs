@@ -24,11 +24,25 @@ const EVENTS: &[(&str, &str)] = &[
 ];
 const OUTCOMES: [&str; 3] = ["MPS without renormalisation", "MPS renormalisation", "LPS renormalisation"];
 
-/// The bins are the outcomes, each Q, and each size of skip.
-fn sort(before: Option<&Step>, step: &Step, hit: Hit) {
-    let Step::Decision { blocks, prediction, interval, bit, .. } = *step else { return };
+fn decision(step: &Step) -> Option<(u32, Prediction, u32, bool)> {
+    match *step {
+        Step::Decision { blocks, prediction, interval, bit, .. }
+        | Step::Mix { blocks, prediction, interval, bit, .. } => Some((blocks, prediction, interval, bit)),
+        _ => None,
+    }
+}
+
+/// The bins are the outcomes, each size of skip, and each Q up to the highest.
+pub(super) fn step_bins(top_skew: u32) -> Vec<String> {
+    let skips = (1..=8).map(|blocks| format!("skip of {:02} pixels", 8 * blocks));
+    let skews = (1..=top_skew).map(|skew| format!("Q = {skew:02}"));
+    OUTCOMES.map(String::from).into_iter().chain(skips).chain(skews).collect()
+}
+
+pub(super) fn sort(before: Option<&Step>, step: &Step, hit: Hit) {
+    let Some((blocks, prediction, interval, bit)) = decision(step) else { return };
     // An MPS lowers the mantissa unless it shifts.
-    if let Some(&Step::Decision { prediction, interval: earlier, bit, .. }) = before
+    if let Some((_, prediction, earlier, bit)) = before.and_then(decision)
         && bit == prediction.mps
     {
         hit(usize::from(interval >= earlier));
@@ -36,9 +50,9 @@ fn sort(before: Option<&Step>, step: &Step, hit: Hit) {
     if bit != prediction.mps {
         hit(2);
     }
-    hit(2 + prediction.skew.get() as usize);
+    hit(10 + prediction.skew.get() as usize);
     if blocks > 0 {
-        hit(17 + blocks as usize);
+        hit(2 + blocks as usize);
     }
 }
 
@@ -139,10 +153,7 @@ impl Family for Config {
     }
 
     fn checks(&self, _: Role) -> Checks {
-        let skews = (1..=15).map(|skew| format!("Q = {skew:02}"));
-        let skips = (1..=8).map(|blocks| format!("skip of {:02} pixels", 8 * blocks));
-        let step_bins = OUTCOMES.map(String::from).into_iter().chain(skews).chain(skips).collect();
-        Checks { stages: STAGES, events: EVENTS, step_bins, sort }
+        Checks { stages: STAGES, events: EVENTS, step_bins: step_bins(15), sort }
     }
 
     fn variant(&self, number: u64, random: &mut Random) -> Result<Coder> {

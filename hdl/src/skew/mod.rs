@@ -18,6 +18,7 @@ mod interval;
 mod issue;
 mod lookahead;
 mod memory;
+mod mix;
 mod reader;
 mod skip;
 mod table;

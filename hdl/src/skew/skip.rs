@@ -1,7 +1,5 @@
 //! Which blocks of a word are coded, and how.
 
-use skewbit_model::skew::Config;
-
 use crate::kit::*;
 use crate::raster::{Moves, Place, Size};
 
@@ -160,12 +158,12 @@ pub struct Skip<const W: usize> {
 }
 
 impl<const W: usize> Skip<W> {
-    pub fn new(config: &Config, encodes: bool) -> Self {
-        let above = || (0..config.skip_rows()).map(|_| Input::default()).collect();
+    pub fn new(skip_rows: u32, encodes: bool) -> Self {
+        let above = || (0..skip_rows).map(|_| Input::default()).collect();
         let judge = || Judge { above: above(), top: Fixed::new(W - 1), ..Judge::default() };
         Self {
             above: above(),
-            judges: Optional::new(config.skip_rows() > 0, judge),
+            judges: Optional::new(skip_rows > 0, judge),
             encodes: Fixed::new(encodes),
             top: Fixed::new(W - 1),
             block_mask: Fixed::new(W / 8 - 1),

@@ -90,6 +90,11 @@ impl Filler {
         }
         filler
     }
+
+    /// One that only sweeps over so many addresses.
+    pub fn clearing(words: usize) -> Self {
+        Self { mask: Fixed::new(words - 1), ..Self::default() }
+    }
 }
 
 impl Logic for Filler {

@@ -58,7 +58,7 @@ pub(crate) fn carry_chains(
     (1..=height)
         .rev()
         .find_map(|rows| coder.decode(&payload, width, rows).ok())
-        .filter(|_| coder.reads_past_payload())
+        .filter(|_| coder.has_skew_interval())
 }
 
 impl Recipe {

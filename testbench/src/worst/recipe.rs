@@ -3,7 +3,7 @@
 use skewbit_hdl::Design;
 use skewbit_hdl::skew::random_table;
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::skew::Table;
+use skewbit_model::skew::{Table, mix};
 use skewbit_model::skew::steer::{Odds, steer};
 use skewbit_model::{Bitmap, Coder, Payload};
 
@@ -111,7 +111,7 @@ impl Recipe {
                     coder.decode(&Payload { bytes, table: table.clone() }, width, height).ok()
                 };
                 // Not every motif is a payload. A long skew code mostly leaves its interval, but one nearby does not.
-                let steps = if coder.reads_past_payload() { 64 } else { 1 };
+                let steps = if coder.has_skew_interval() { 64 } else { 1 };
                 (0..steps).find_map(decoded).map_or_else(|| tiled(1), Ok)?
             }
             Kind::Steered { calm, storm, least } => {
@@ -122,6 +122,7 @@ impl Recipe {
                 };
                 match coder {
                     Coder::Skew(config) => steer(config, (width, height), table.as_ref(), &mut surprises)?,
+                    Coder::Mix(config) => mix::steer(config, (width, height), &mut surprises)?,
                     _ => Pattern::Transitions.draw(width, height, calm.into())?,
                 }
             }

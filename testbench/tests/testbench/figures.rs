@@ -83,7 +83,7 @@ fn the_cores_get_no_slower() {
             let payload = Payload { bytes: [first, 0, 0].repeat(1 << 17), table: table.clone() };
             coder.decode(&payload, 1024, 1024).ok()
         };
-        let chains = coder.reads_past_payload().then(|| (0x35..0x80).find_map(chains).unwrap());
+        let chains = coder.has_skew_interval().then(|| (0x35..0x80).find_map(chains).unwrap());
         for (index, &role) in cores.design().roles().iter().enumerate() {
             let bench = Bench::new(&cores, role, Simulator::Verilator).unwrap();
             let cycles = |image: &Bitmap| {
