@@ -112,7 +112,10 @@ fn check_mix(args: &Args, is_mix: bool) -> Result<()> {
         ensure!(!given || is_mix, "{option} is for a mixing coder: give --preset skew-mix");
     }
     for (option, given) in others {
-        ensure!(!given || !is_mix, "{option} does not apply to a mixing coder, whose budget is --memory-kbit");
+        ensure!(
+            !given || !is_mix,
+            "{option} does not apply to a mixing coder, whose budget is --memory-kbit"
+        );
     }
     ensure!(!is_mix || args.line_buffers > 0, "--line-buffers must be at least 1 for a mixing coder");
     Ok(())
@@ -150,8 +153,10 @@ fn describe_jbig2(config: &jbig2::Config) -> (String, Value) {
 }
 
 fn describe_mix(config: &mix::Config) -> (String, Value) {
-    let (rows, skip_rows, kbit) = (config.line_buffers(), config.skip_rows(), config.memory_bits().div_ceil(1024));
-    let shapes: Vec<_> = config.tables().iter().map(|table| format!("{}:{}", table.bits(), table.taps().len())).collect();
+    let (rows, skip_rows, kbit) =
+        (config.line_buffers(), config.skip_rows(), config.memory_bits().div_ceil(1024));
+    let shapes: Vec<_> =
+        config.tables().iter().map(|table| format!("{}:{}", table.bits(), table.taps().len())).collect();
     let text = format!(
         "tables    {}, as address bits and pixels\nuses      {kbit} kbit of weights, {rows} line buffers, {skip_rows} skip rows",
         shapes.join(" "),

@@ -3,8 +3,8 @@
 use skewbit_hdl::Design;
 use skewbit_hdl::skew::random_table;
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::skew::{Table, mix};
 use skewbit_model::skew::steer::{Odds, steer};
+use skewbit_model::skew::{Table, mix};
 use skewbit_model::{Bitmap, Coder, Payload};
 
 use crate::Result;

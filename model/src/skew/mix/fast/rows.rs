@@ -4,6 +4,7 @@ use std::hint::cold_path;
 
 use super::shares::Lane;
 use super::walk::{Settle, Walk};
+use super::weights::sums_fit;
 use crate::Result;
 use crate::cpu::tuned;
 use crate::family::{RowDecoder, RowEncoder};
@@ -74,8 +75,8 @@ impl<C, T: Lane, const L: usize, const K: usize> Rows<C, T, L, K> {
 macro_rules! rows {
     ($code:expr, $config:expr, $width:expr) => {
         match ($config.tables().len(), $config.tables().iter().all(|table| table.bits() <= 16)) {
-            (6, true) => Rows::<_, u16, 8, 6>::new($code, $config, $width),
-            (14, true) => Rows::<_, u16, 16, 14>::new($code, $config, $width),
+            (6, true) if sums_fit($config) => Rows::<_, u16, 8, 6>::new($code, $config, $width),
+            (14, true) if sums_fit($config) => Rows::<_, u16, 16, 14>::new($code, $config, $width),
             (..=8, true) => Rows::<_, u16, 8, 8>::new($code, $config, $width),
             _ => Rows::<_, u32, 16, 16>::new($code, $config, $width),
         }

@@ -71,17 +71,14 @@ fn linear<E: Copy, const N: usize>(
     table.try_into().ok().expect("N entries")
 }
 
-/// The share of a byte of the row `up` above: that over the block to the left (0), over the block, or to the right.
-struct Share<T, const L: usize> {
-    up: usize,
-    side: usize,
-    /// The byte's pixels that a tap reaches.
-    mask: u8,
-    blocks: Box<[Block<T, L>; 256]>,
-}
+/// The 8 rows above the block to the left, the block itself and the one to the right, the nearest in the lowest byte.
+pub type Columns = [u64; 3];
 
 pub struct Shares<T, const L: usize> {
-    above: Vec<Share<T, L>>,
+    /// The share of each byte of some `Columns`.
+    above: Box<[[Block<T, L>; 256]; 24]>,
+    /// Their pixels that a block's taps reach, and those that its first pixel's reach in a flag's templates.
+    masks: [Columns; 2],
     /// A pixel's share of the 8 pixels to its left.
     pub left: Box<[[T; L]; 256]>,
     /// All ones for the tables in which a flag sees the template.
@@ -105,19 +102,20 @@ impl<T: Lane, const L: usize> Shares<T, L> {
             })
         };
         let (zero, add) = ([T::default(); L], |a, b: &[T; L]| xor(a, *b));
-        let share = |(up, side): (usize, usize)| {
-            let column = |bit: usize| 8 * side as i32 - 1 - bit as i32;
-            let singles: [_; 8] =
-                std::array::from_fn(|bit| Block(std::array::from_fn(|x| of_tap(column(bit) - x as i32, up))));
-            let is_used = |bit: &usize| singles[*bit].0.as_flattened().iter().any(|&flips| flips.into() != 0);
-            let mask = (0..8).filter(is_used).fold(0, |mask, bit| mask | 1 << bit);
-            (mask != 0).then(|| Share {
-                up,
-                side,
-                mask,
-                blocks: linear(Block([zero; 8]), |bit| singles[bit], xor_blocks),
-            })
-        };
+        let (mut above, mut masks) = (Vec::with_capacity(24), [[0; 3]; 2]);
+        for (side, row) in (0..3).flat_map(|side| (0..8).map(move |row| (side, row))) {
+            let single = |bit: usize| {
+                Block(std::array::from_fn(|x| of_tap(8 * side as i32 - 1 - (bit + x) as i32, row + 1)))
+            };
+            let singles: [_; 8] = std::array::from_fn(single);
+            for (bit, Block(single)) in singles.iter().enumerate() {
+                let is_used =
+                    |lanes: &[T]| u64::from(lanes.iter().any(|&flips| flips.into() != 0)) << (8 * row + bit);
+                masks[0][side] |= is_used(single.as_flattened());
+                masks[1][side] |= is_used(&single[0][NEAR_TABLES..]);
+            }
+            above.push(*linear(Block([zero; 8]), |bit| singles[bit], xor_blocks));
+        }
         let flip = |table: &WeightTable, input: usize| table.flips().nth(input).unwrap_or(0);
         let of_flag = |input| {
             lanes(&|lane, table| if lane == 1 || (lane == 0 && input < 5) { flip(table, input) } else { 0 })
@@ -127,7 +125,8 @@ impl<T: Lane, const L: usize> Shares<T, L> {
             linear(T::of(table.failed_base()), |input| T::of(flip(table, input)), |a, &b| a ^ b)
         };
         Self {
-            above: (1..=8).flat_map(|up| (0..3).map(move |side| (up, side))).filter_map(share).collect(),
+            above: above.try_into().ok().expect("three sides of eight rows"),
+            masks,
             left: linear(zero, |back| of_tap(-1 - back as i32, 0), add),
             far: lanes(&|lane, _| if lane < NEAR_TABLES { 0 } else { u32::MAX }),
             flags: linear(lanes(&|_, table| table.flag_base()), of_flag, add),
@@ -135,25 +134,40 @@ impl<T: Lane, const L: usize> Shares<T, L> {
         }
     }
 
-    /// The share of the rows above, for the block at `index`. Each row has a white byte before it.
+    /// Folds the shares of the bytes that `masks` lets through. It passes over four white ones at once.
     #[inline(always)]
-    pub fn block(&self, rows: &[Vec<u8>], index: usize) -> Block<T, L> {
-        let mut block = Block([[T::default(); L]; 8]);
-        for Share { up, side, mask, blocks } in &self.above {
-            block = xor_blocks(block, &blocks[usize::from(rows[*up][index + side] & mask)]);
-        }
-        block
-    }
-
-    /// The template's share of a flag at that block. With `is_blank`, the rows above are white there.
-    #[inline(always)]
-    pub fn flag(&self, rows: &[Vec<u8>], index: usize, history: u8, is_blank: bool) -> [T; L] {
-        let mut lanes = self.left[usize::from(history)];
-        if !is_blank {
-            for Share { up, side, mask, blocks } in &self.above {
-                lanes = xor(lanes, blocks[usize::from(rows[*up][index + side] & mask)].0[0]);
+    fn fold<A>(
+        &self,
+        columns: &Columns,
+        masks: &Columns,
+        mut all: A,
+        add: impl Fn(A, &Block<T, L>) -> A,
+    ) -> A {
+        let seen: Columns = std::array::from_fn(|side| columns[side] & masks[side]);
+        for first in [0, 4] {
+            if ((seen[0] | seen[1] | seen[2]) >> (8 * first)) as u32 == 0 {
+                continue;
+            }
+            for (side, bytes) in seen.into_iter().enumerate() {
+                for row in first..first + 4 {
+                    all = add(all, &self.above[8 * side + row][usize::from((bytes >> (8 * row)) as u8)]);
+                }
             }
         }
+        all
+    }
+
+    /// The share of the rows above, for each pixel of a block.
+    #[inline(always)]
+    pub fn block(&self, columns: &Columns) -> Block<T, L> {
+        self.fold(columns, &self.masks[0], Block([[T::default(); L]; 8]), xor_blocks)
+    }
+
+    /// The template's share of a flag at a block.
+    #[inline(always)]
+    pub fn flag(&self, columns: &Columns, history: u8) -> [T; L] {
+        let left = self.left[usize::from(history)];
+        let lanes = self.fold(columns, &self.masks[1], left, |lanes, block| xor(lanes, block.0[0]));
         std::array::from_fn(|lane| T::of(lanes[lane].into() & self.far[lane].into()))
     }
 }

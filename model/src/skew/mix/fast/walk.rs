@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::shares::{Lane, Shares, xor};
-use super::weights::{Clock, Weights};
+use super::shares::{Columns, Lane, Shares, xor};
+use super::weights::{Clock, Mixing, Weights};
 use crate::skew::Skew;
 use crate::skew::fast::{barred, next_row, nonzero_bytes, word_at};
 use crate::skew::mix::Config;
@@ -22,20 +22,23 @@ pub trait Settle {
 /// The tables are in `L` lanes, of which at most `K` are used: just `K`, if that is less than `L`.
 pub struct Walk<T, const L: usize, const K: usize> {
     width: u32,
-    skip_rows: usize,
-    tables: usize,
     shares: Arc<Shares<T, L>>,
     weights: Weights<T, L>,
     clock: Clock,
-    /// Index 0 is the current row. Each has a white byte before it, and two white words after it.
+    /// The current row, and those that a skipped block lies under. Each has a white byte before it, and two white
+    /// words after it.
     rows: Vec<Vec<u8>>,
+    /// For each byte of such a row, the 8 above it.
+    columns: Vec<u64>,
     y: usize,
 }
 
-/// What changes along a row.
-struct Along<'a, S> {
+/// The walk along one row.
+struct Along<'a, S, T, const L: usize, const K: usize> {
     coder: &'a mut S,
-    clock: Clock,
+    shares: &'a Shares<T, L>,
+    mixing: Mixing<'a, T, L, K>,
+    y: usize,
     /// The flags since one failed, up to 3.
     since: usize,
     /// The pixels so far, the last in bit 0.
@@ -48,110 +51,98 @@ impl<T: Lane, const L: usize, const K: usize> Walk<T, L, K> {
     pub fn new(config: &Config, width: u32) -> Self {
         Self {
             width,
-            skip_rows: config.skip_rows() as usize,
-            tables: config.tables().len(),
             shares: config.shares.get(config),
-            weights: Weights::new(config),
+            weights: Weights::new(config, FAILED_TABLES),
             clock: Clock::default(),
-            rows: vec![vec![0; stride(width) + 17]; 1 + config.line_buffers() as usize],
+            rows: vec![vec![0; stride(width) + 17]; 1 + config.skip_rows() as usize],
+            columns: vec![0; stride(width) + 17],
             y: 0,
         }
-    }
-
-    #[inline(always)]
-    fn tables(&self) -> usize {
-        if K < L { K } else { self.tables }
     }
 
     /// As `Contexts::walk`.
     #[inline(always)]
     pub fn walk<S: Settle>(&mut self, row: Option<&[u8]>, coder: &mut S) -> &[u8] {
         let (bytes, mut current) = (stride(self.width), next_row(&mut self.rows, row, self.width));
-        let mut along = Along { coder, clock: self.clock, since: 3, history: 0, known: 0 };
+        let (shares, mixing) = (&*self.shares, self.weights.at::<K>(self.clock));
+        let mut along = Along { coder, shares, mixing, y: self.y, since: 3, history: 0, known: 0 };
         for first in (0..bytes).step_by(8) {
             along.known = if S::DECODES { 0 } else { word_at(&current, first + 1) };
             let pixels = 64.min(self.width as usize - 8 * first);
-            self.code_word(first, pixels, &mut along);
+            let (above, barred) =
+                if self.rows.len() > 1 { barred(&self.rows[1..], self.width, first) } else { (0, !0) };
+            along.code_word(&self.columns[first..first + 10], above, nonzero_bytes(barred), pixels);
             if S::DECODES {
                 current[first + 1..first + 9]
                     .copy_from_slice(&(along.history << (64 - pixels)).to_be_bytes());
             }
         }
-        self.weights.rest::<K>(&mut along.clock);
-        (self.rows[0], self.clock, self.y) = (current, along.clock, self.y + 1);
+        along.mixing.rest();
+        self.clock = along.mixing.clock;
+        self.columns
+            .iter_mut()
+            .zip(&current)
+            .for_each(|(column, &byte)| *column = *column << 8 | u64::from(byte));
+        (self.rows[0], self.y) = (current, self.y + 1);
         &self.rows[0][1..=bytes]
     }
+}
 
+impl<S: Settle, T: Lane, const L: usize, const K: usize> Along<'_, S, T, L, K> {
+    /// Codes a word under `above`. `barred` has the top bit of each block that may not be skipped.
     #[inline(always)]
-    fn code_word(&mut self, first: usize, pixels: usize, along: &mut Along<impl Settle>) {
-        let (above, barred) = if self.skip_rows > 0 {
-            barred(&self.rows[1..=self.skip_rows], self.width, first)
-        } else {
-            (0, !0)
-        };
-        let (barred, mut done) = (nonzero_bytes(barred), 0);
+    fn code_word(&mut self, columns: &[u64], above: u64, barred: u64, pixels: usize) {
+        let mut done = 0;
         while done < pixels {
-            let (index, run) =
-                (first + done / 8, ((barred << done).leading_zeros() as usize).min(pixels - done));
+            let columns: &Columns =
+                columns[done / 8 % 8..].first_chunk().expect("a word has a block on each side");
+            let run = ((barred << done).leading_zeros() as usize).min(pixels - done);
             if run > 0 {
-                self.code_run(index, run, above << done >> 63 != 0, along);
+                self.code_run(columns, run, above << done >> 63 != 0);
                 done += run;
                 continue;
             }
-            let block = self.shares.block(&self.rows, index);
+            let block = self.shares.block(columns);
             for above in &block.0[..8.min(pixels - done)] {
-                self.code_pixel(
-                    xor(*above, self.shares.left[usize::from(along.history as u8)]),
-                    self.tables(),
-                    along,
-                );
+                self.code_pixel::<K>(xor(*above, self.shares.left[usize::from(self.history as u8)]));
             }
             done += 8;
         }
     }
 
     #[inline(always)]
-    fn code_pixel(&mut self, addresses: [T; L], tables: usize, along: &mut Along<impl Settle>) {
-        let bit = self.decide(addresses, tables, along.known >> 63 != 0, along);
-        (along.history, along.known) = (along.history << 1 | u64::from(bit), along.known << 1);
+    fn code_pixel<const N: usize>(&mut self, addresses: [T; L]) {
+        let bit = self.decide::<N>(addresses, self.known >> 63 != 0);
+        (self.history, self.known) = (self.history << 1 | u64::from(bit), self.known << 1);
     }
 
     #[inline(always)]
-    fn decide<S: Settle>(
-        &mut self,
-        addresses: [T; L],
-        tables: usize,
-        known: bool,
-        along: &mut Along<S>,
-    ) -> bool {
-        let bit = self.weights.code::<K>(
-            &mut along.clock,
-            (addresses, tables),
+    fn decide<const N: usize>(&mut self, addresses: [T; L], known: bool) -> bool {
+        let bit = self.mixing.code::<N>(
+            addresses,
             #[inline(always)]
-            |mps, skew| along.coder.settle(skew, known != mps),
+            |mps, skew| self.coder.settle(skew, known != mps),
         );
         if S::DECODES { bit } else { known }
     }
 
-    /// Codes a run of `length` pixels under `colour`, from the block at `index`.
+    /// Codes a run of `length` pixels under `colour`.
     #[inline(always)]
-    fn code_run(&mut self, index: usize, length: usize, colour: bool, along: &mut Along<impl Settle>) {
-        let (uniform, history) = (u64::from(colour).wrapping_neg(), along.history as u8);
-        let differs = (along.known ^ uniform) >> (64 - length) != 0;
+    fn code_run(&mut self, columns: &Columns, length: usize, colour: bool) {
+        let (uniform, history) = (u64::from(colour).wrapping_neg(), self.history as u8);
+        let differs = (self.known ^ uniform) >> (64 - length) != 0;
         let inputs =
-            usize::from(history & 1) | usize::from(colour) << 1 | (length / 8 - 1) << 2 | along.since << 5;
-        let is_blank = self.rows[1..].iter().fold(0, |black, row| black | word_at(row, index)) >> 40 == 0;
-        let addresses =
-            xor(self.shares.flag(&self.rows, index, history, is_blank), self.shares.flags[inputs & 127]);
-        if self.decide(addresses, self.tables(), colour != differs, along) == colour {
-            along.history = (along.history ^ uniform).unbounded_shl(length as u32) ^ uniform;
-            (along.known, along.since) = (along.known.unbounded_shl(length as u32), 3.min(along.since + 1));
+            usize::from(history & 1) | usize::from(colour) << 1 | (length / 8 - 1) << 2 | self.since << 5;
+        let addresses = xor(self.shares.flag(columns, history), self.shares.flags[inputs & 127]);
+        if self.decide::<K>(addresses, colour != differs) == colour {
+            self.history = (self.history ^ uniform).unbounded_shl(length as u32) ^ uniform;
+            (self.known, self.since) = (self.known.unbounded_shl(length as u32), 3.min(self.since + 1));
             return;
         }
-        self.weights.rest::<K>(&mut along.clock);
+        self.mixing.rest();
         let (colour, mut has_differed) = (usize::from(colour), false);
         for done in 0..length {
-            let (history, blocks_after) = (usize::from(along.history as u8), (length - 1 - done) / 8);
+            let (history, blocks_after) = (usize::from(self.history as u8), (length - 1 - done) / 8);
             let inputs = [
                 history & 7 | colour << 3 | if has_differed { 8 } else { blocks_after } << 4,
                 history | colour << 8,
@@ -162,8 +153,8 @@ impl<T: Lane, const L: usize, const K: usize> Walk<T, L, K> {
                 inputs.get(lane).map_or(T::default(), |own| self.shares.failed[lane][own & 511])
             };
             has_differed |= done > 0 && history & 1 != colour;
-            self.code_pixel(std::array::from_fn(address), FAILED_TABLES.min(self.tables()), along);
+            self.code_pixel::<FAILED_TABLES>(std::array::from_fn(address));
         }
-        along.since = 0;
+        self.since = 0;
     }
 }
