@@ -12,7 +12,6 @@ use crate::error::check_range;
 use crate::skew::{Bank, Config, Model, Template, skip};
 use crate::{Bitmap, Coder, Error, Picture, Result};
 pub use jbig2::train_jbig2;
-pub(crate) use mix::first_guess;
 pub use mix::train_mix;
 use search::{REACH, Samples};
 

@@ -9,7 +9,7 @@ use super::{Budget, Tables, Trained, hold_out};
 use crate::error::check_range;
 use crate::skew::mix::Config;
 use crate::{Bitmap, Coder, Error, Result};
-pub(crate) use shape::first_guess;
+use shape::first_guess;
 
 fn bytes(config: &Config, images: &[Bitmap]) -> Result<u64> {
     let coder = Coder::Mix(config.clone());
