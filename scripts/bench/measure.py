@@ -12,6 +12,7 @@ from typing import Any
 
 # Each preset's datasheet.
 FAMILIES = dict.fromkeys(["skew", "skew-small", "skew-max", "paper"], "skew")
+FAMILIES |= dict.fromkeys(["skew-mix", "skew-mix-max"], "mix")
 FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
 FAMILIES |= {"g4": "g4", "jbig2": "jbig2"}
 PRESETS = list(FAMILIES)
@@ -158,10 +159,10 @@ WRAPPERS = {"video": "--pixels video", "memory": "--pixels memory --payload memo
 
 
 def wrappers(bench: Bench) -> Data:
-    """Each wrapper's synthesis, and for memory the clocks on a CCITT page beside the bare core's."""
+    """Each wrapper's synthesis with one seed, and for memory the clocks on a CCITT page beside the bare core's."""
     results: Data = {}
     for preset, (kind, options) in itertools.product(WRAPPED, WRAPPERS.items()):
-        reports = bench.json(f"skewbit synth --preset {preset} {options}")
+        reports = bench.json(f"skewbit synth --preset {preset} {options} --seeds 1")
         if kind == "memory":
             line = f"skewbit sim ccitt/4.pbm --simulator verilator --preset {preset}"
             for report, bare, own in zip(reports, bench.json(line), bench.json(f"{line} {options}"), strict=True):

@@ -160,3 +160,23 @@ fn a_bank_is_chosen_by_page_and_asked_for_by_name() {
         &["other.toml", "checksums differ"],
     );
 }
+
+#[test]
+fn a_trained_mixing_coder_fits_its_memory_shrinks_an_unseen_halftone_and_runs_in_the_cores() {
+    let desk = Desk::new();
+    desk.write("seen.pbm", halftone(0.0));
+    desk.write("unseen.pbm", halftone(2.0));
+    let train = "skewbit train seen.pbm --preset skew-mix --memory-kbit 54 --line-buffers 4";
+    let report = desk.json(&format!("{train} --tries 120 -o mine.toml --json"));
+    let within = |key: &str, most| (1..=most).contains(&report[key].as_u64().unwrap());
+    assert!(within("memory_kbit", 54) && within("line_buffers", 4), "{report}");
+    desk.run(&format!("RAYON_NUM_THREADS=1 {train} --tries 120 -o - | cmp - mine.toml"));
+    desk.run(&format!("{train} --tries 0 -o guess.toml"));
+    let size = |name| desk.run(&format!("skewbit compress unseen.pbm -o - --config {name}.toml")).len();
+    assert!(100 * size("mine") < 97 * size("guess"), "{} and {}", size("mine"), size("guess"));
+    assert_eq!(desk.through("unseen.pbm --config mine.toml", "pbm"), desk.read("unseen.pbm"));
+    desk.run("pamcut -width 200 -height 20 unseen.pbm | skewbit sim - --config mine.toml --stall 0.2");
+
+    desk.refuses("skewbit train page.pbm -o a.toml --memory-kbit 54", &["--memory-kbit", "skew-mix"]);
+    desk.refuses("skewbit train page.pbm -o a.toml --preset skew-mix --context-bits 9", &["--memory-kbit"]);
+}

@@ -195,6 +195,8 @@ fn noise_grows_little() {
         (Preset::Skew, 108),
         (Preset::SkewSmall, 108),
         (Preset::SkewMax, 108),
+        (Preset::SkewMix, 108),
+        (Preset::SkewMixMax, 108),
         (Preset::Paper, 108),
         (Preset::Transition, 115),
         (Preset::Transition64, 115),

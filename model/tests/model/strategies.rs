@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::skew::mix::{self, WeightTable};
 use skewbit_model::skew::{self, Bank, Model, Prediction, Skew, Table, Template};
 use skewbit_model::{Bitmap, Coder, Preset, jbig2, transition};
 
@@ -87,6 +88,25 @@ pub fn coder_without_skipping() -> impl Strategy<Value = Coder> {
     ]
 }
 
+/// Also what no core takes: any weights, and any table seeing the pixels just to the left.
+pub fn mix_config() -> impl Strategy<Value = mix::Config> {
+    let taps = (1..=8_i8).prop_flat_map(|reach| prop::collection::vec((-reach..=reach, -reach..=0), 0..60));
+    let bits = prop_oneof![20 => 9..=12_u32, 1 => 13..=18_u32];
+    let table = (bits, 0..=5_u32, taps).prop_map(|(bits, step, candidates)| {
+        let mut taps = Vec::new();
+        for tap in candidates {
+            taps.extend(((tap.1 < 0 || tap.0 < 0) && !taps.contains(&tap)).then_some(tap));
+        }
+        WeightTable::new(bits, step, &taps).unwrap()
+    });
+    (prop::collection::vec(table, 2..=16), 8..=12_u32, 3..=8_u32, prop_oneof![0..=2_u32, 0..=8_u32]).prop_map(
+        |(tables, weight_bits, fraction_bits, skip_rows)| {
+            let config = mix::Config::new(tables).unwrap().with_weight_bits(weight_bits).unwrap();
+            config.with_fraction_bits(fraction_bits).unwrap().with_skip_rows(skip_rows).unwrap()
+        },
+    )
+}
+
 fn jbig2_config() -> impl Strategy<Value = jbig2::Config> {
     let pixel = prop_oneof![(-8..=8_i8, -8..0_i8), (-8..0_i8, Just(0)), (any::<i8>(), i8::MIN..0)];
     (0..4_u32, prop::array::uniform4(pixel)).prop_map(|(template, pixels)| {
@@ -100,6 +120,7 @@ pub fn coder() -> impl Strategy<Value = Coder> {
     prop_oneof![
         3 => skew_config().prop_map(Coder::Skew),
         2 => prop::sample::select(Preset::ALL).prop_map(Preset::coder),
+        1 => mix_config().prop_map(Coder::Mix),
         1 => jbig2_config().prop_map(Coder::Jbig2),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::new(bits).unwrap())),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::plain(bits).unwrap())),

@@ -15,7 +15,7 @@ fn corners(preset: Preset) -> Vec<Bitmap> {
 }
 
 fn slow_to_clear(preset: Preset) -> bool {
-    cores(preset).design().gap_clocks() > 20_000
+    cores(preset).design().gap_clocks() > 8000
 }
 
 /// The corner cases back to back in Verilator, from random power-up values. Then two images in all three
@@ -74,8 +74,8 @@ fn the_verilog_matches_the_model_and_the_circuit() {
     each_preset(check_verilog);
 }
 
-/// These have the blocks of `skew` and `transition`, at sizes that take Yosys minutes.
-const LARGEST: [Preset; 2] = [Preset::SkewMax, Preset::Transition64];
+/// These take Yosys and Verilator minutes.
+const LARGEST: [Preset; 4] = [Preset::SkewMax, Preset::Transition64, Preset::SkewMix, Preset::SkewMixMax];
 
 #[test]
 fn the_synthesised_netlists_pass_the_vectors() {
