@@ -177,6 +177,13 @@ fn a_trained_mixing_coder_fits_its_memory_shrinks_an_unseen_halftone_and_runs_in
     assert_eq!(desk.through("unseen.pbm --config mine.toml", "pbm"), desk.read("unseen.pbm"));
     desk.run("pamcut -width 200 -height 20 unseen.pbm | skewbit sim - --config mine.toml --stall 0.2");
 
+    for (kbit, tables) in [(16, 3), (45_056, 16)] {
+        let line =
+            format!("skewbit train seen.pbm -o end.toml --preset skew-mix --memory-kbit {kbit} --tries 0");
+        let report = desk.json(&format!("{line} --json"));
+        assert_eq!(report["weight_tables"].as_array().unwrap().len(), tables);
+        assert!(report["memory_kbit"].as_u64() <= Some(kbit), "{report}");
+    }
     desk.refuses("skewbit train page.pbm -o a.toml --memory-kbit 54", &["--memory-kbit", "skew-mix"]);
     desk.refuses("skewbit train page.pbm -o a.toml --preset skew-mix --context-bits 9", &["--memory-kbit"]);
 }

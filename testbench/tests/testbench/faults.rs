@@ -1,7 +1,7 @@
 //! The checks can fail: faults are planted in the emitted Verilog, and each must be caught.
 
 use skewbit_hdl::Role::{self, Decoder, Encoder};
-use skewbit_model::Preset::{self, G4, Jbig2, Paper, SkewSmall, Transition};
+use skewbit_model::Preset::{self, G4, Jbig2, Paper, SkewMix, SkewSmall, Transition};
 use skewbit_model::patterns::Pattern;
 use skewbit_testbench::regress::{self, Case, Plan};
 use skewbit_testbench::{Bench, Simulator};
@@ -54,6 +54,11 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (Jbig2, Encoder, "interval", "upper", "!lps", "interval"),
     (Jbig2, Encoder, "forwarding", "far_index", "older_index", "interval"),
     (Jbig2, Encoder, "code_writer", "held_high", "@ | &taken[7:4]", "output"),
+    (SkewMix, Encoder, "tracker_0_0", "same", "@ & 7'h3f", "weights"),
+    (SkewMix, Encoder, "since", "since", "2'd3", "context"),
+    (SkewMix, Encoder, "level", "size", "@ >> 1", "estimator"),
+    (SkewMix, Decoder, "lookahead_near_0", "older_address", "11'd0", "weights"),
+    (SkewMix, Decoder, "issue", "differed", "1'b0", "context"),
 ];
 
 #[test]
@@ -68,8 +73,8 @@ fn every_planted_fault_is_caught_in_its_stage() {
         .collect();
     let run = |preset, role, verilog: &str| {
         let bench = Bench::of_verilog(&cores(preset), role, Simulator::Icarus, verilog, true).unwrap();
-        // Clearing the JBIG2 core's contexts takes Icarus seconds for each image.
-        let count = if preset == Jbig2 { 2 } else { images.len() };
+        // Clearing large tables takes Icarus seconds for each image.
+        let count = if matches!(preset, Jbig2 | SkewMix) { 2 } else { images.len() };
         bench.images(&images[..count], stalled(0.8, 1)).unwrap().failure
     };
     let mut wrong = Vec::new();

@@ -28,7 +28,7 @@ fn ccitt() -> Vec<Bitmap> {
 }
 
 /// A preset's bytes on the CCITT pages, each core's cycles on so many of them, and its least pixels a clock on a
-/// hard megapixel. At a pixel a clock, all eight pages are left to the benchmark.
+/// hard megapixel. For the cores that are slow to simulate, all eight pages are left to the benchmark.
 fn today(preset: Preset) -> (u64, usize, &'static [u64], f64) {
     match preset.name() {
         "skew" => (202_101, 8, &[5_572_946, 5_612_608], 0.85),
@@ -39,6 +39,8 @@ fn today(preset: Preset) -> (u64, usize, &'static [u64], f64) {
         "transition-64" => (420_398, 8, &[513_944, 514_384], 62.0),
         "g4" => (264_500, 8, &[1_841_702, 1_861_866], 0.95),
         "jbig2" => (205_000, 8, &[6_634_180], 0.85),
+        "skew-mix" => (175_300, 1, &[1, 1], 0.7),
+        "skew-mix-max" => (166_500, 1, &[1, 1], 0.7),
         name => panic!("add the figures of {name}"),
     }
 }
