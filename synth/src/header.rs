@@ -28,6 +28,7 @@ pub fn header(cores: &Cores, role: Role, module: &Module) -> String {
         cores
             .options()
             .replace(" --pixels ", " \\\n    --pixels ")
+            .replace(" --source-rate ", " \\\n    --source-rate ")
             .replace(" --line-width ", " \\\n    --line-width "),
         cores.name()
     );

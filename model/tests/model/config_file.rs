@@ -64,7 +64,8 @@ fn an_unknown_or_foreign_key_is_named_with_its_owner() {
             unknown.starts_with("line 1: unknown field `colour`, expected one of `coder`, "),
             "{unknown}"
         );
-        for (key, _) in text.lines().filter_map(|line| line.split_once(" = ")) {
+        let top = text.lines().take_while(|line| !line.starts_with('['));
+        for (key, _) in top.filter_map(|line| line.split_once(" = ")) {
             assert!(unknown.contains(&format!("`{key}`")), "{preset}: {unknown}");
         }
     }

@@ -214,6 +214,17 @@ fn the_page_and_the_reference_agree_after_the_young_slots() {
     }
 }
 
+/// It grows most near 2^18 pixels, where the weights have moved fastest for longest.
+#[test]
+fn noise_of_any_size_grows_by_less_than_eight_per_cent() {
+    for (preset, side) in PRESETS.into_iter().flat_map(|preset| [96, 400, 512, 560, 704].map(|n| (preset, n)))
+    {
+        let image = Pattern::Noise.draw(side, side, side.into()).unwrap();
+        let bytes = preset.coder().encode(&image).unwrap().bytes.len();
+        assert!(100 * bytes < 108 * image.raster().len(), "{preset}, {side}: {bytes} bytes");
+    }
+}
+
 #[test]
 fn the_page_has_the_presets_tables() {
     let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/format.md")).unwrap();
@@ -233,7 +244,7 @@ fn the_page_has_the_presets_tables() {
 fn a_mistake_in_a_table_is_named_with_its_line() {
     let start = "coder = \"mix\"\n[[table]]\nbits = 9\ntemplate = []\n";
     let cases = [
-        ("", "line 1: the number of tables must be 2 to 16, not 1"),
+        ("", "line 1: coder: the number of tables must be 2 to 16, not 1"),
         ("[[table]]\nbits = 19\ntemplate = []", "line 6: a table's bits must be 9 to 18, not 19"),
         ("[[table]]\nbits = 9\nstep = 6\ntemplate = []", "line 7: a table's step must be 0 to 5, not 6"),
         ("[[table]]\nbits = 9\ntemplate = [\n[0, -9]]", "line 8: the template pixel [0, -9] is more than 8"),

@@ -56,7 +56,7 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (Jbig2, Encoder, "code_writer", "held_high", "@ | &taken[7:4]", "output"),
     (SkewMix, Encoder, "tracker_0_0", "same", "@ & 7'h3f", "weights"),
     (SkewMix, Encoder, "since", "since", "2'd3", "context"),
-    (SkewMix, Encoder, "level", "size", "@ >> 1", "estimator"),
+    (SkewMix, Encoder, "level", "odds_mps", "@ && |sum", "estimator"),
     (SkewMix, Decoder, "lookahead_near_0", "older_address", "11'd0", "weights"),
     (SkewMix, Decoder, "issue", "differed", "1'b0", "context"),
 ];

@@ -175,6 +175,7 @@ impl<T: Circuit + Default + std::ops::DerefMut<Target = TablePorts>> Logic for S
         self.all.next.address = 0.into();
         self.all.next.forwards = 0.into();
         self.all.next.saturates = false;
+        self.each.next = self.all.val();
         for i in 0..self.parts.len() {
             self.parts[i].idle.next = self.idle.val();
             self.parts[i].fill.next = self.fill.val();

@@ -64,7 +64,7 @@ pub fn first_guess(memory_kbit: u32, line_buffers: u32) -> Result<Config> {
     check_range("the memory in kbit", memory_kbit, 16..=45_056)?;
     let weight_bits = if memory_kbit > 16 * 9 * 64 { 11 } else { 9 };
     let weights = u64::from(memory_kbit) * 1024 / weight_bits;
-    let count = (weights.pow(3).ilog2().saturating_sub(38) as usize).clamp(3, 16);
+    let count = (u128::from(weights).pow(3).ilog2().saturating_sub(38) as usize).clamp(3, 16);
     // The tables double in turn, with the first two a little behind.
     let mut bits = vec![9; count];
     loop {
