@@ -83,9 +83,13 @@ impl Recipe {
             height: 1 + random.below(tallest) as u16,
             seed: random.bits(),
             table_seed: random.one_in(2).then(|| random.below(2).into()),
-            fault: random
-                .one_in(if design.wrappers().is_bare() { 3 } else { 2 })
-                .then(|| random.pick(&Fault::of(design.wrappers(), role))),
+            // An abort has the most ways to go, and few cores of a run have each of them.
+            fault: match design.wrappers().has_registers() && random.one_in(8) {
+                true => Some(Fault::Abort),
+                false => random
+                    .one_in(if design.wrappers().is_bare() { 3 } else { 2 })
+                    .then(|| random.pick(&Fault::of(design.wrappers(), role))),
+            },
         }
     }
 

@@ -168,7 +168,11 @@ impl<'a> Job<'a> {
         }
         if matches!(self.fault, Some(Fault::Abort | Fault::Reset)) {
             let beats = world.source.queue.len() + self.packet.stream.len();
-            world.until_any_clock(&mut self.random, beats, |world| world.high("irq"))?;
+            if world.design.wrappers().sides(world.role).1 == Side::Stream && !self.random.one_in(3) {
+                world.until("the output", |world| world.high("irq") || !world.sink.is_idle(&world.sample))?;
+            } else {
+                world.until_any_clock(&mut self.random, beats, |world| world.high("irq"))?;
+            }
             if self.fault == Some(Fault::Reset) {
                 return world.reset().map(|()| None);
             }
