@@ -1,38 +1,9 @@
-//! A mixing coder for a size of memory, before any search.
+//! A mixing coder for a size of memory, before any search: the nearer preset, cut or stretched.
 
 use crate::Result;
 use crate::error::check_range;
 use crate::skew::mix::address::{BLIND_PIXELS, NEAR_TABLES};
-use crate::skew::mix::{Config, WeightTable};
-
-/// Pixels near and far, which catch the period of a screen as well as an edge.
-#[rustfmt::skip]
-const SCATTERED: [(i8, i8); 20] = [
-    (-1, 0), (1, -1), (4, -4), (0, -1), (-2, -2), (2, -1), (-4, 0), (0, -2), (-1, -2), (1, -3),
-    (-3, -1), (-1, -1), (-4, -4), (4, -1), (-2, 0), (-6, 0), (0, -8), (-8, 0), (0, -4), (3, -3),
-];
-
-/// Which pixels a template draws on, beside the three nearest.
-#[derive(Clone, Copy)]
-enum Spread {
-    Nearest,
-    Scattered,
-    Even,
-    Chequered,
-    Columns,
-    Rows,
-}
-
-/// Each table's spread, and its taps if it has 2^13 weights.
-#[rustfmt::skip]
-const GUESSES: [(Spread, usize); 16] = {
-    use Spread::*;
-    [
-        (Nearest, 10), (Scattered, 15), (Nearest, 22), (Nearest, 36), (Even, 18), (Chequered, 22), (Nearest, 28),
-        (Nearest, 50), (Nearest, 68), (Columns, 20), (Rows, 20), (Scattered, 20), (Nearest, 15), (Even, 12),
-        (Chequered, 36), (Nearest, 100),
-    ]
-};
+use crate::skew::mix::{Config, WeightTable, presets};
 
 /// Every pixel that a table may see in a core, the nearest first.
 pub(super) fn candidates(table: usize, line_buffers: u32) -> Vec<(i8, i8)> {
@@ -43,20 +14,22 @@ pub(super) fn candidates(table: usize, line_buffers: u32) -> Vec<(i8, i8)> {
     taps
 }
 
-fn template(table: usize, bits: u32, line_buffers: u32) -> Vec<(i8, i8)> {
-    let ((spread, count), all) = (GUESSES[table], candidates(table, line_buffers));
-    let count = count * bits as usize / 13;
-    let fits = |&(index, &(dx, dy)): &(usize, &(i8, i8))| match spread {
-        Spread::Even => dx % 2 == 0 && dy % 2 == 0,
-        Spread::Chequered => (dx + dy) % 2 == 0,
-        Spread::Columns => dx.abs() <= 1,
-        Spread::Rows => dy >= -1,
-        Spread::Nearest | Spread::Scattered => true,
-    } || index < 3;
-    match spread {
-        Spread::Scattered => SCATTERED.into_iter().filter(|tap| all.contains(tap)).take(count).collect(),
-        _ => all.iter().enumerate().filter(fits).map(|(_, &tap)| tap).take(count).collect(),
-    }
+/// A preset's table at another size, within the line buffers. Tables that the preset lacks take the nearest pixels.
+fn resized(
+    preset: &Config,
+    table: usize,
+    bits: u32,
+    more_step: u32,
+    line_buffers: u32,
+) -> Result<WeightTable> {
+    let mut taps = candidates(table, line_buffers);
+    let Some(own) = preset.tables().get(table) else {
+        taps.truncate(if table.is_multiple_of(2) { 38 } else { 69 });
+        return WeightTable::new(bits, 2 + more_step, &taps);
+    };
+    let count = (own.taps().len() * bits.min(own.bits()) as usize / own.bits() as usize).max(bits as usize);
+    taps = own.taps().iter().copied().filter(|tap| taps.contains(tap)).take(count).collect();
+    WeightTable::new(bits, own.step() + more_step, &taps)
 }
 
 /// More memory goes to more tables as well as to larger ones. Above what a core's tables hold, weights get finer.
@@ -76,11 +49,12 @@ pub fn first_guess(memory_kbit: u32, line_buffers: u32) -> Result<Config> {
             None => break,
         }
     }
-    let finer = u32::from(weight_bits > 9);
-    let table = |(table, &bits): (usize, &u32)| {
-        let step = 2 + finer + u32::from(count > 8 && table < NEAR_TABLES);
-        WeightTable::new(bits, step, &template(table, bits, line_buffers))
-    };
-    let config = Config::new(bits.iter().enumerate().map(table).collect::<Result<_>>()?)?;
-    config.with_weight_bits(weight_bits as u32)?.with_fraction_bits(5 + u32::from(count > 8) + finer)
+    let preset = if count > 6 { presets::max() } else { presets::standard() }?;
+    let finer = weight_bits as u32 - 9;
+    // Half of a preset's tables must each move twice as far.
+    let more_step = finer + u32::from((7..10).contains(&count));
+    let tables =
+        bits.iter().enumerate().map(|(table, &bits)| resized(&preset, table, bits, more_step, line_buffers));
+    let config = Config::new(tables.collect::<Result<_>>()?)?;
+    config.with_weight_bits(weight_bits as u32)?.with_fraction_bits(preset.fraction_bits() + finer)
 }
