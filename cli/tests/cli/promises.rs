@@ -1,4 +1,4 @@
-//! What a release has promised stays: each preset's payload bytes, the cores' ports, the commands' flags and
+//! What a release has promised stays: each preset's payload bytes, the cores' ports and registers, the commands' flags and
 //! the JSON fields. `promises.txt` lists them, a line each. A release adds its new lines, and none ever goes.
 
 use std::collections::BTreeSet;
@@ -50,7 +50,14 @@ fn each_preset_keeps_its_bytes() {
 #[test]
 fn each_core_keeps_its_ports() {
     let (desk, mut today) = (Desk::new(), BTreeSet::new());
-    for preset in Preset::ALL {
+    let wrapped = [
+        "g4 --pixels video",
+        "g4 --pixels video --payload memory",
+        "g4 --pixels memory",
+        "g4 --payload memory",
+        "paper --pixels memory --payload memory",
+    ];
+    for preset in Preset::ALL.iter().map(|preset| preset.name()).chain(wrapped) {
         desk.run(&format!("rm -rf rtl; skewbit generate --preset {preset} --out rtl"));
         for core in ["encoder", "decoder"] {
             let Ok(verilog) = read_to_string(desk.path(&format!("rtl/skewbit_{core}.v"))) else {
@@ -71,6 +78,15 @@ fn each_core_keeps_its_ports() {
         }
     }
     check("ports", &today);
+}
+
+#[test]
+fn the_registers_keep_their_places() {
+    let desk = Desk::new();
+    desk.run("skewbit generate --preset paper --pixels video --payload memory --out rtl");
+    let header = read_to_string(desk.path("rtl/skewbit_host/skewbit_registers.h")).unwrap();
+    let defined = header.lines().filter_map(|line| line.strip_prefix("#define SKEWBIT_"));
+    check("registers", &defined.map(String::from).collect());
 }
 
 #[test]
