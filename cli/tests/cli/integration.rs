@@ -13,7 +13,10 @@ fn the_guides_jobs_run() {
         .lines()
         .filter_map(|line| line.strip_prefix("    "))
         .filter(|line| line.starts_with("skewbit "));
-    assert_eq!(commands.map(|line| desk.run(&line.replace("--height 600", "--height 9"))).count(), 10);
+    assert_eq!(commands.clone().count(), 10);
+    for line in commands {
+        desk.run(&line.replace("--height 600", "--height 9"));
+    }
     assert_eq!(desk.run("pngtopam sheet.png"), page);
     assert_eq!(
         desk.run("cat job/*.bin"),
