@@ -115,10 +115,11 @@ fn create<T>(place: Place<*mut T>, make: impl FnOnce() -> Result<T, Fault>) -> c
 
 unsafe fn make(
     text: *const c_char,
-    coder: Place<*mut Coder>,
+    coder: *mut *mut Coder,
     parse: fn(&str) -> Result<Coder, Error>,
 ) -> c_int {
-    create(coder, || {
+    // SAFETY: `coder` is null or can be written.
+    create(unsafe { coder.cast::<MaybeUninit<_>>().as_mut() }, || {
         if text.is_null() {
             return Err(null());
         }
@@ -129,12 +130,12 @@ unsafe fn make(
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn skewbit_coder_from_preset(name: *const c_char, coder: Place<*mut Coder>) -> c_int {
+pub unsafe extern "C" fn skewbit_coder_from_preset(name: *const c_char, coder: *mut *mut Coder) -> c_int {
     unsafe { make(name, coder, |name| name.parse().map(Preset::coder)) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn skewbit_coder_from_toml(text: *const c_char, coder: Place<*mut Coder>) -> c_int {
+pub unsafe extern "C" fn skewbit_coder_from_toml(text: *const c_char, coder: *mut *mut Coder) -> c_int {
     unsafe { make(text, coder, Coder::from_toml) }
 }
 
@@ -189,7 +190,7 @@ pub unsafe extern "C" fn skewbit_encode(
     height: u32,
     payload: *mut u8,
     capacity: usize,
-    length: Place<usize>,
+    length: Option<&mut MaybeUninit<usize>>,
 ) -> c_int {
     unsafe {
         skewbit_encode_strided(coder, table, raster, stride(width), width, height, payload, capacity, length)
