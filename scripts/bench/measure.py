@@ -16,6 +16,7 @@ FAMILIES |= dict.fromkeys(["skew-mix", "skew-mix-max"], "mix")
 FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
 FAMILIES |= {"g4": "g4", "jbig2": "jbig2"}
 PRESETS = list(FAMILIES)
+SLOW_TO_ROUTE = ["skew-mix-max", "transition-64"]
 FAX_WIDTH = 1728
 PAGE_PIXELS = FAX_WIDTH * 2376
 Data = dict[str, Any]
@@ -145,7 +146,8 @@ def bounds(bench: Bench) -> Data:
 
 
 def synthesis(bench: Bench, preset: str, target: str) -> Data:
-    reports = bench.json(f"skewbit synth --preset {preset} --target {target}")
+    seeds = " --seeds 1" if preset in SLOW_TO_ROUTE else ""
+    reports = bench.json(f"skewbit synth --preset {preset} --target {target}{seeds}")
     return {f"{preset} {report['core']}": report for report in reports}
 
 

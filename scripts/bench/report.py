@@ -120,6 +120,7 @@ def devices(results: Data) -> str:
     return table(["device", "preset", "core", *AREA], 3, rows)
 
 
+PLOTTED_MODELS = ["skew", "skew-mix", "skew-mix-max", "transition", "g4", "jbig2"]
 # Where a label goes, by marker and name, if its usual place is taken.
 CROWDED = {
     ("s", "skew-small"): (0, -13),
@@ -144,7 +145,7 @@ def plot(results: Data, path: Path) -> None:
             "s",
             {p: megapixels(results, f"{p} encoder") for p in PRESETS},
         ),
-        ("skewbit model, one thread", "#009e73", "o", {p: speeds[p] for p in ["skew", "transition", "g4", "jbig2"]}),
+        ("skewbit model, one thread", "#009e73", "o", {p: speeds[p] for p in PLOTTED_MODELS}),
         ("other software, one thread", "#d55e00", "^", {peer: speeds[peer] for peer in ["JBIG", "G4", "DjVu"]}),
     ]
     for title, colour, marker, points in series:
