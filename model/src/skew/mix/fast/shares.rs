@@ -5,6 +5,7 @@ use std::any::Any;
 use std::ops::BitXor;
 use std::sync::{Arc, OnceLock};
 
+use crate::skew::fast::nonzero_bytes;
 use crate::skew::mix::address::{FAILED_TABLES, NEAR_TABLES};
 use crate::skew::mix::{Config, WeightTable};
 
@@ -134,7 +135,7 @@ impl<T: Lane, const L: usize> Shares<T, L> {
         }
     }
 
-    /// Folds the shares of the bytes that `masks` lets through. It passes over four white ones at once.
+    /// Folds the shares of the bytes that `masks` lets through, but for the white ones, which have none.
     #[inline(always)]
     fn fold<A>(
         &self,
@@ -144,15 +145,16 @@ impl<T: Lane, const L: usize> Shares<T, L> {
         add: impl Fn(A, &Block<T, L>) -> A,
     ) -> A {
         let seen: Columns = std::array::from_fn(|side| columns[side] & masks[side]);
-        for first in [0, 4] {
-            if ((seen[0] | seen[1] | seen[2]) >> (8 * first)) as u32 == 0 {
-                continue;
-            }
-            for (side, bytes) in seen.into_iter().enumerate() {
-                for row in first..first + 4 {
-                    all = add(all, &self.above[8 * side + row][usize::from((bytes >> (8 * row)) as u8)]);
-                }
-            }
+        if seen == [0; 3] {
+            return all;
+        }
+        // The product gathers a bit from each byte into the top one.
+        let marks = |side: usize| (nonzero_bytes(seen[side]) >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let (mut left, bytes) = (marks(0) | marks(1) << 8 | marks(2) << 16, seen.map(u64::to_le_bytes));
+        while left != 0 {
+            let at = left.trailing_zeros() as usize;
+            all = add(all, &self.above[at][usize::from(bytes.as_flattened()[at])]);
+            left &= left - 1;
         }
         all
     }
