@@ -124,10 +124,12 @@ PLOTTED_MODELS = ["skew", "skew-mix", "skew-mix-max", "transition", "g4", "jbig2
 # Where a label goes, by marker and name, if its usual place is taken.
 CROWDED = {
     ("s", "skew-small"): (0, -13),
-    ("s", "skew-max"): (-18, -13),
-    ("s", "skew"): (18, -3),
+    ("s", "skew-max"): (-27, -3),
+    ("s", "skew-mix"): (26, -5),
+    ("s", "skew-mix-max"): (8, -13),
+    ("s", "skew"): (24, -3),
     ("s", "jbig2"): (-10, 7),
-    ("o", "skew"): (8, -14),
+    ("o", "skew"): (0, -12),
     ("o", "jbig2"): (8, 7),
 }
 
