@@ -89,7 +89,11 @@ fn the_synthesised_netlists_pass_the_vectors() {
 #[test]
 #[ignore = "takes minutes; scripts/test --ignored"]
 fn the_largest_synthesised_netlists_pass_the_vectors() {
-    LARGEST.into_iter().for_each(check_netlist);
+    each_preset(|preset| {
+        if LARGEST.contains(&preset) {
+            check_netlist(preset);
+        }
+    });
 }
 
 #[test]
