@@ -3,7 +3,7 @@
 use crate::family::{AbsentBank, Facts, Family};
 use crate::fields::Fields;
 use crate::keys::{File, Located};
-use crate::skew::{self, Bank, Table, mix};
+use crate::skew::{self, Bank, Table, lanes, mix};
 use crate::{Bitmap, Decoder, Encoder, Error, Result, check_size, g4, jbig2, stride, transition};
 
 /// Makes `Coder`, and every choice between families, from one list of variants and their folders.
@@ -57,6 +57,8 @@ families! {
     Jbig2(jbig2),
     /// The skew coder with the mixing estimator.
     Mix(mix),
+    /// Skew coders side by side.
+    Lanes(lanes),
 }
 
 /// One coded image: what an encoder core sends, and what it was loaded with.

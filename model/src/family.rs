@@ -3,6 +3,7 @@
 //! Each family has a folder with its `FACTS` and a `Config` that implements [`Family`],
 //! and a line in `coder.rs`.
 
+use std::io::Read;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::fields::Fields;
@@ -90,6 +91,10 @@ pub(crate) trait RowEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
 
 /// The inside of a [`Decoder`](crate::Decoder).
 pub(crate) trait RowDecoder: Send + Sync {
+    /// Called before each row, for a decoder that needs more of the source than [`Family::max_row_bytes`].
+    fn gather(&mut self, _input: &mut Input, _source: &mut dyn Read) -> Result<()> {
+        Ok(())
+    }
     /// Decodes a row, with zeros for its padding bits.
     fn read_row(&mut self, input: &mut Input, row: &mut [u8]) -> Result<()>;
     /// Fails if the payload has promised more pixels than were read.

@@ -79,6 +79,7 @@ impl Decoder {
     pub fn read_row(&mut self, source: &mut dyn Read, row: &mut [u8]) -> Result<()> {
         check_row(row, self.width)?;
         self.input.fill(source, self.reach)?;
+        self.rows.gather(&mut self.input, source)?;
         self.rows.read_row(&mut self.input, row)
     }
 

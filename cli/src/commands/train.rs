@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 use clap::{ValueEnum, value_parser};
 use serde_json::{Value, json};
 use skewbit_model::skew::mix;
-use skewbit_model::train::{Budget, Tables, train, train_jbig2, train_mix};
+use skewbit_model::train::{Budget, Tables, train, train_jbig2, train_lanes, train_mix};
 use skewbit_model::{Coder, jbig2};
 
 use crate::arguments::{CoderArgs, ImageArgs, coder_name};
@@ -128,7 +128,7 @@ fn describe(coder: &Coder) -> Result<(String, Value)> {
         Coder::Mix(config) => return Ok(describe_mix(config)),
         _ => {}
     }
-    let config = coder.trainable()?;
+    let config = if let Coder::Lanes(lanes) = coder { lanes.engine() } else { coder.trainable()? };
     let (taps, rows, skip_rows) = (config.template().taps(), config.line_buffers(), config.skip_rows());
     let tables = coder.bank().map_or(0, |bank| bank.tables().len());
     let text = format!(
@@ -173,7 +173,7 @@ pub fn run(args: &Args) -> Result<()> {
     let start = args.coder.coder()?;
     check_mix(args, matches!(start, Coder::Mix(_)))?;
     match &start {
-        Coder::Mix(_) => {}
+        Coder::Mix(_) | Coder::Lanes(_) => {}
         Coder::Jbig2(_) => check_jbig2(args)?,
         _ => _ = start.trainable()?,
     }
@@ -186,6 +186,7 @@ pub fn run(args: &Args) -> Result<()> {
     let trained = match &start {
         Coder::Jbig2(base) => train_jbig2(base, &images, &budget, &progress),
         Coder::Mix(base) => train_mix(base, &images, &budget, &progress),
+        Coder::Lanes(base) => train_lanes(base, &images, &budget, &progress),
         _ => train(start.trainable()?, &images, &budget, &progress),
     };
     let trained = trained.map_err(|error| anyhow::anyhow!("{}: {error}", name(&args.images[0])))?;

@@ -108,16 +108,23 @@ pub fn read(file: &File) -> Located<Config> {
     Ok(config)
 }
 
+pub fn write_template(template: &Template) -> String {
+    let taps: Vec<_> = template.taps().iter().map(|(dx, dy)| format!("[{dx}, {dy}]")).collect();
+    format!("template = [{}]\n", taps.join(", "))
+}
+
+pub fn quoted(table: &Table) -> String {
+    format!("'''\n{}'''", table.to_text())
+}
+
 pub fn write(config: &Config) -> String {
-    let taps: Vec<_> = config.template().taps().iter().map(|(dx, dy)| format!("[{dx}, {dy}]")).collect();
     let mut text = format!(
-        "template = [{}]\nprecision = {}\nguard_bits = {}\nskip_rows = {}\n",
-        taps.join(", "),
+        "{}precision = {}\nguard_bits = {}\nskip_rows = {}\n",
+        write_template(config.template()),
         config.precision(),
         config.guard_bits(),
         config.skip_rows()
     );
-    let quoted = |table: &Table| format!("'''\n{}'''", table.to_text());
     let _ = match config.model() {
         Model::Adaptive => writeln!(text, "model = \"adaptive\""),
         Model::Inheriting(taps) => writeln!(text, "model = \"adaptive\"\ninherit = {taps}"),

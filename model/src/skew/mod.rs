@@ -5,7 +5,7 @@
 //! A pixel passes five stages, each a module here and a circuit of the same name in `skewbit-hdl`: `context`
 //! (with `window` and `skip`), `estimator` (with `table`), `interval`, `code` and `guard`. `reference` joins
 //! them, and `fast` gives the same bits a word at a time. `family` is what the rest of the crate sees.
-//! [`mix`] puts another estimator in front of the same interval.
+//! [`mix`] puts another estimator in front of the same interval, and [`lanes`] puts coders side by side.
 
 mod code;
 mod config;
@@ -18,6 +18,7 @@ mod fast;
 mod guard;
 mod interval;
 mod keys;
+pub mod lanes;
 pub mod mix;
 pub(crate) mod presets;
 mod record;

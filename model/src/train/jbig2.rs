@@ -59,7 +59,7 @@ pub fn train_jbig2(
     let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(all_steps));
     let every_pixel = skew::Config::new(Template::jbig(), Model::Adaptive)?;
     let samples = Samples::gather(&pieces, &every_pixel, budget.line_buffers, images.len());
-    let taps = samples.search(usual.taps().len(), &fixed, RIGHTMOST, &step);
+    let taps = samples.search(usual.taps().len(), &fixed, &|tap| tap.0 <= RIGHTMOST, &step);
     let found = usual.clone().with_adaptive_pixels(&taps[fixed.len()..])?;
 
     // The search only estimates sizes, so the usual places and those of `base` compete in the real coder.

@@ -1,7 +1,9 @@
 //! Fitting a coder to some images. For a skew coder that is its template, how it skips, and on request its
 //! tables. For JBIG2 it is the adaptive pixels, and for a mixing coder its tables' sizes and templates.
+//! Lanes have a template and a starting table.
 
 mod jbig2;
+mod lanes;
 mod mix;
 mod search;
 mod tables;
@@ -12,8 +14,9 @@ use crate::error::check_range;
 use crate::skew::{Bank, Config, Model, Template, skip};
 use crate::{Bitmap, Coder, Error, Picture, Result};
 pub use jbig2::train_jbig2;
+pub use lanes::train_lanes;
 pub use mix::train_mix;
-use search::{REACH, Samples};
+use search::Samples;
 
 /// Skipping under more rows costs the cores speed, so it has to save this much.
 const DEEPER_SKIP_PERCENT: u64 = 3;
@@ -127,7 +130,7 @@ pub fn train(base: &Config, images: &[Bitmap], budget: &Budget, progress: &dyn F
         let skipping = reshape(base, Template::jbig().taps(), skip_rows)?;
         let samples = Samples::gather(&pieces, &skipping, budget.line_buffers, learners);
         let fixed: &[_] = if skip_rows > 0 { &[(-1, 0)] } else { &[] };
-        shapes.push((samples.search(bits as usize, fixed, REACH, &step), skip_rows));
+        shapes.push((samples.search(bits as usize, fixed, &|_| true, &step), skip_rows));
     }
     // The search only estimates sizes, so the template that it started from competes in the real coder.
     let own = base.template();

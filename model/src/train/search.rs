@@ -11,6 +11,9 @@ const MOST_SAMPLES: usize = 5 << 20;
 /// Candidates lie up to this far to either side.
 pub const REACH: i8 = 8;
 
+/// Whether a template may have a pixel.
+type Allowed<'a> = &'a (dyn Fn((i8, i8)) -> bool + Sync);
+
 /// Pixels that the template has to predict, each with all its candidate neighbours.
 pub struct Samples {
     candidates: Vec<(i8, i8)>,
@@ -84,8 +87,8 @@ impl Samples {
         entropy_bits(&counts) + total.min(self.learners * 0.5 * (1.0 + 4.0 * total / self.learners).log2())
     }
 
-    /// The candidate up to column `right` that gives the fewest bits beside those `chosen`. Of equals, the nearest.
-    fn best_with(&self, chosen: &[usize], right: i8) -> Option<usize> {
+    /// The allowed candidate that gives the fewest bits beside those `chosen`. Of equals, the nearest.
+    fn best_with(&self, chosen: &[usize], allowed: Allowed) -> Option<usize> {
         // Bit 0 of a key is the pixel, and the rest its context.
         let mut keys: Vec<u32> = self.black.iter().copied().map(u32::from).collect();
         for (tap, &candidate) in chosen.iter().enumerate() {
@@ -105,25 +108,25 @@ impl Samples {
         };
         (0..self.candidates.len())
             .into_par_iter()
-            .filter(|at| !chosen.contains(at) && self.candidates[*at].0 <= right)
+            .filter(|at| !chosen.contains(at) && allowed(self.candidates[*at]))
             .map(score)
             .min()
             .map(|best| best.2)
     }
 
-    /// Up to `taps` pixels: those `fixed`, and then the most useful first, none beyond column `right`.
+    /// Up to `taps` pixels: those `fixed`, and then the most useful of those `allowed` first.
     /// `progress` is called twice for each that is searched for.
-    pub fn search(&self, taps: usize, fixed: &[(i8, i8)], right: i8, progress: &dyn Fn()) -> Vec<(i8, i8)> {
+    pub fn search(&self, taps: usize, fixed: &[(i8, i8)], allowed: Allowed, progress: &dyn Fn()) -> Vec<(i8, i8)> {
         let mut chosen: Vec<_> =
             fixed.iter().filter_map(|tap| self.candidates.iter().position(|other| other == tap)).collect();
         let fixed = chosen.len();
         for _ in fixed..taps {
-            chosen.extend(self.best_with(&chosen, right));
+            chosen.extend(self.best_with(&chosen, allowed));
             progress();
         }
         for index in fixed..chosen.len() {
             let old = chosen.remove(index);
-            chosen.insert(index, self.best_with(&chosen, right).unwrap_or(old));
+            chosen.insert(index, self.best_with(&chosen, allowed).unwrap_or(old));
             progress();
         }
         chosen.into_iter().map(|candidate| self.candidates[candidate]).collect()

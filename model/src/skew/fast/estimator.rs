@@ -10,7 +10,7 @@ use crate::skew::{Config, Counts, Model, Prediction, Skew};
 
 /// The MPS in bit 12, the confidence in bits 8 to 11, and the level below.
 #[derive(Clone, Copy)]
-pub(super) struct State(u16);
+pub(in crate::skew) struct State(u16);
 
 /// For each state, the next one: after an LPS in the high half, and after a rise in the low half.
 static NEXT: [u32; 1 << 13] = {
@@ -33,11 +33,17 @@ impl State {
         Prediction { mps: self.0 >> 12 & 1 != 0, skew: Skew(1 + (self.0 as u8 >> 4)) }
     }
 
+    /// Whether an MPS at this threshold raises the level.
+    #[inline(always)]
+    pub fn rises_at(self, threshold: u8) -> bool {
+        threshold >= self.0 as u8
+    }
+
     /// No processor could predict a branch here, so there is none.
     #[inline(always)]
     pub fn after(self, lps: bool, threshold: u8) -> Self {
         let both = NEXT[usize::from(self.0) % (1 << 13)];
-        let risen = select_unpredictable(threshold >= self.0 as u8, both, self.0.into());
+        let risen = select_unpredictable(self.rises_at(threshold), both, self.0.into());
         Self(select_unpredictable(lps, both >> 16, risen) as u16)
     }
 }
@@ -55,7 +61,7 @@ static THRESHOLDS: [u8; (1 << 16) + 64] = {
 
 /// The thresholds of a word of decisions from this turn.
 #[inline(always)]
-pub(super) fn thresholds(turn: u16) -> &'static [u8] {
+pub(in crate::skew) fn thresholds(turn: u16) -> &'static [u8] {
     &THRESHOLDS[turn.into()..][..64]
 }
 
@@ -110,22 +116,26 @@ pub(super) struct Adaptive {
     parents: Vec<State>,
 }
 
+fn fresh(count: usize) -> Vec<State> {
+    (0..count).map(|at| State((at as u16 & 1) << 12 | START_LEVEL)).collect()
+}
+
+/// The state of each context when an image starts.
+pub(in crate::skew) fn starting_states(config: &Config) -> Vec<State> {
+    let primed = |entry: &Prediction| {
+        State((u16::from(entry.to_bits() & 16) | PRIMED_CONFIDENCE) << 8 | u16::from(entry.skew.0 - 1) << 4 | 8)
+    };
+    match config.model() {
+        Model::Primed(table) => table.entries().iter().map(primed).collect(),
+        // Level 0 is never settled, so `code` sees each first use.
+        Model::Inheriting(_) => vec![State(0); config.template().contexts()],
+        _ => fresh(config.template().contexts()),
+    }
+}
+
 impl Adaptive {
     pub fn new(config: &Config) -> Self {
-        let fresh = |count: usize| (0..count).map(|at| State((at as u16 & 1) << 12 | START_LEVEL)).collect();
-        let primed = |entry: &Prediction| {
-            State(
-                (u16::from(entry.to_bits() & 16) | PRIMED_CONFIDENCE) << 8
-                    | u16::from(entry.skew.0 - 1) << 4
-                    | 8,
-            )
-        };
-        let mut states: Vec<_> = match config.model() {
-            Model::Primed(table) => table.entries().iter().map(primed).collect(),
-            // Level 0 is never settled, so `code` sees each first use.
-            Model::Inheriting(_) => vec![State(0); config.template().contexts()],
-            _ => fresh(config.template().contexts()),
-        };
+        let mut states = starting_states(config);
         let parents = fresh(if let Model::Inheriting(taps) = config.model() { 1 << taps } else { 0 });
         states.resize(states.len().max(1 << 16), State(0));
         Self { states, parents }
@@ -172,7 +182,7 @@ impl Estimate for Learning<'_> {
     #[inline(always)]
     fn steady(&self, context: u32, turn: u16) -> Option<(Prediction, u32)> {
         let (state, ahead) = (self.states.get(context as usize)?, thresholds(turn));
-        let rises = |&threshold: &u8| threshold >= state.0 as u8;
+        let rises = |&threshold: &u8| state.rises_at(threshold);
         // A test of the whole word, with no early exit, compiles to a few vector instructions.
         let mut any_rises = false;
         for threshold in ahead {

@@ -18,8 +18,9 @@ mod stretch;
 mod walker;
 
 pub(super) use code::{CodeReader, CodeWriter, Register};
+pub(super) use estimator::{State, starting_states, thresholds};
 pub(super) use interval::Interval;
 pub(super) use rows::{decoder, encoder};
-pub(super) use shares::{LazyShares, word_at};
+pub(super) use shares::{LazyShares, Shares, word_at};
 pub(super) use skipping::{barred, next_row, nonzero_bytes};
 pub(crate) use walker::coded_pixels;

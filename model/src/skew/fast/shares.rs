@@ -59,6 +59,17 @@ impl Share {
         let (end, mask) = (start + singles.len(), (1 << singles.len()) - 1);
         Self { up, end, mask, lanes: linear_table(&singles, either) }
     }
+
+    /// Adds the share to four blocks, from `row` as [`Shares::above_blocks`] has it. Returns the pixels up to the
+    /// last that it looked at.
+    #[inline(always)]
+    fn add_to(&self, blocks: &mut [Lanes; 4], row: u64) -> u64 {
+        let (pixels, mask) = (row >> (40 - self.end), self.mask % self.lanes.len());
+        for (block, shift) in blocks.iter_mut().zip([24, 16, 8, 0]) {
+            *block = either(*block, self.lanes[(pixels >> shift) as usize & mask]);
+        }
+        pixels
+    }
 }
 
 /// A table that is linear over `or`, given the entry for each single bit. It is filled as far as those reach.
@@ -76,7 +87,7 @@ fn linear_table<T: Copy + Default, const N: usize>(singles: &[T], or: impl Fn(T,
 pub(in crate::skew) struct LazyShares(Arc<OnceLock<Option<Arc<Shares>>>>);
 
 impl LazyShares {
-    pub(super) fn get(&self, template: &Template) -> Option<Arc<Shares>> {
+    pub fn get(&self, template: &Template) -> Option<Arc<Shares>> {
         self.0.get_or_init(|| Shares::new(template).map(Arc::new)).clone()
     }
 }
@@ -96,7 +107,7 @@ impl std::fmt::Debug for LazyShares {
     }
 }
 
-pub(super) struct Shares {
+pub(in crate::skew) struct Shares {
     above: Vec<Share>,
     left: Box<[u16; 256]>,
 }
@@ -133,20 +144,27 @@ impl Shares {
         &self.left
     }
 
+    /// The share of the rows above, for four blocks. `row` gives six blocks of a row above, from the one before, at
+    /// the top of a number.
+    #[inline(always)]
+    pub fn above_blocks(&self, row: impl Fn(usize) -> u64) -> [Lanes; 4] {
+        let mut blocks = [[0; _]; _];
+        for share in &self.above {
+            share.add_to(&mut blocks, row(share.up));
+        }
+        blocks
+    }
+
     /// The share of the rows above, for the word at block `first`. Each row has a byte before its first.
     /// Returns whether any pixel near those looked at was black.
     #[inline(always)]
-    pub fn above(&self, rows: &[Vec<u8>], first: usize, contexts: &mut WordContexts) -> bool {
+    pub(super) fn above(&self, rows: &[Vec<u8>], first: usize, contexts: &mut WordContexts) -> bool {
         let (mut word, mut seen) = (WordContexts::filled(0), 0);
-        for Share { up, end, mask, lanes } in &self.above {
-            let (bytes, mask) = (&rows[*up][first..first + 12], mask % lanes.len());
+        for share in &self.above {
+            let bytes = &rows[share.up][first..first + 12];
             // Half a word at a time, so that its four windows fit in one register.
             for (half, blocks) in word.0.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                let pixels = word_at(bytes, 4 * half) >> (40 - end);
-                for (block, shift) in blocks.iter_mut().zip([24, 16, 8, 0]) {
-                    *block = either(*block, lanes[(pixels >> shift) as usize & mask]);
-                }
-                seen |= pixels;
+                seen |= share.add_to(blocks, word_at(bytes, 4 * half));
             }
         }
         *contexts = word;

@@ -1,0 +1,270 @@
+//! The format of lanes, a turn at a time and a pixel at a time.
+
+use bitvec::prelude::*;
+
+use super::Config;
+use super::schedule::{CLOSING_BITS, DEBT_LIMIT, GRACE_TURNS, Schedule, WORD, full_shifts};
+use crate::skew::estimator::Estimator;
+use crate::skew::{Prediction, Skew};
+use crate::step::Step;
+use crate::{Bitmap, Error, Result, stride};
+
+/// The bits of A and of C.
+const PRECISION: usize = 16;
+
+/// One lane, but for its code.
+struct Lane {
+    estimator: Estimator,
+    /// A, from 2^15 to 2^16.
+    interval: u32,
+    /// The shifts so far in this frame.
+    shifts: u32,
+    /// The bits by which the code has outgrown its allowance of one for each pixel and one for each word.
+    debt: u32,
+    /// Whether the next word is coded plainly, and whether the one after it is.
+    plain: [bool; 2],
+}
+
+/// What an encoder or a decoder does with the code.
+trait Side {
+    /// Called before each turn, with the lanes as the turn before left them.
+    fn turn(&mut self, lanes: &mut [Lane]) -> Result<()>;
+    /// Makes a decision, of which the LPS has the lowest `share` of the interval. The step's `bit` is not set.
+    fn decide(&mut self, lane: usize, step: Step, share: u32) -> Result<bool>;
+    /// Moves the interval's lower end up by `rise`, and then doubles it `shifts` times.
+    fn narrow(&mut self, lane: usize, rise: u32, shifts: u32) -> Result<()>;
+}
+
+/// The pixels coded so far.
+struct Canvas {
+    width: u32,
+    pixels: BitVec<u8, Msb0>,
+}
+
+impl Canvas {
+    fn place(&self, x: u32, y: u32) -> usize {
+        8 * stride(self.width) * y as usize + x as usize
+    }
+
+    /// White outside the image.
+    fn pixel(&self, x: u32, y: u32, (dx, dy): (i8, i8)) -> bool {
+        match (x.checked_add_signed(dx.into()), y.checked_add_signed(dy.into())) {
+            (Some(x), Some(y)) if x < self.width => self.pixels[self.place(x, y)],
+            _ => false,
+        }
+    }
+}
+
+impl Lane {
+    fn code_word(
+        &mut self,
+        config: &Config,
+        canvas: &mut Canvas,
+        (first, y): (u32, u32),
+        side: &mut impl Side,
+    ) -> Result<()> {
+        let (lane, before) = ((y % config.lanes()) as usize, self.shifts);
+        let columns = first..canvas.width.min(first + WORD);
+        for x in columns.clone() {
+            let taps = config.engine().template().taps().iter().rev();
+            let context = taps.fold(0, |context, &tap| 2 * context + u32::from(canvas.pixel(x, y, tap)));
+            let learnt = self.estimator.predict(context);
+            let prediction = if self.plain[0] { Prediction { skew: Skew(1), ..learnt } } else { learnt };
+            let (interval, skew) = (self.interval, prediction.skew.get());
+            let share = interval.div_ceil(1 << skew);
+            let step = Step::Decision { x, y, blocks: 0, context, prediction, interval, bit: false };
+            let bit = side.decide(lane, step, share)?;
+            let (rise, left, shifts) = match bit == prediction.mps {
+                true => (share, interval - share, u32::from(interval - share <= 1 << 15)),
+                false => (0, share, skew),
+            };
+            side.narrow(lane, rise, shifts)?;
+            (self.interval, self.shifts) = (left << shifts, self.shifts + shifts);
+            self.estimator.learn(context, bit);
+            let place = canvas.place(x, y);
+            canvas.pixels.set(place, bit);
+        }
+        self.debt = (self.debt + self.shifts - before).saturating_sub(columns.len() as u32 + 1);
+        self.plain = [self.plain[1], self.debt >= DEBT_LIMIT];
+        Ok(())
+    }
+}
+
+fn walk(config: &Config, width: u32, height: u32, side: &mut impl Side) -> Result<Bitmap> {
+    let schedule = Schedule::new(config, width);
+    let mut canvas = Canvas { width, pixels: bitvec![u8, Msb0; 0; 8 * stride(width) * height as usize] };
+    let fresh = |_| Lane {
+        estimator: Estimator::new(config.engine(), None),
+        interval: 1 << PRECISION,
+        shifts: 0,
+        debt: 0,
+        plain: [false; 2],
+    };
+    let mut lanes: Vec<_> = (0..config.lanes()).map(fresh).collect();
+    for turn in 0..schedule.turns(height.into()) {
+        side.turn(&mut lanes)?;
+        for (number, lane) in (0..).zip(&mut lanes) {
+            if let Some((y, word)) = schedule.word_at(number, turn).filter(|at| at.0 < height.into()) {
+                lane.code_word(config, &mut canvas, (WORD * word as u32, y as u32), side)?;
+            }
+        }
+    }
+    Bitmap::from_raster(width, height, canvas.pixels.into_vec())
+}
+
+struct Encoding<'a, F> {
+    config: &'a Config,
+    /// Gives the value of each decision.
+    choose: F,
+    /// For each lane, the interval's lower end, with its most significant bit first.
+    lows: Vec<Vec<bool>>,
+    turns: u32,
+    /// The turns that the frame will have, once a lane is full.
+    last: Option<u32>,
+    bytes: Vec<u8>,
+}
+
+/// Adds to a number whose least significant bit is its last.
+fn add(number: &mut [bool], mut carry: u32) {
+    for bit in number.iter_mut().rev() {
+        if carry == 0 {
+            return;
+        }
+        carry += u32::from(*bit);
+        (*bit, carry) = (carry % 2 == 1, carry / 2);
+    }
+}
+
+impl<F> Encoding<'_, F> {
+    fn close_frame(&mut self) {
+        self.bytes.extend((self.turns - 1).to_le_bytes());
+        for low in &mut self.lows {
+            let words = (low.len() - PRECISION + CLOSING_BITS as usize).div_ceil(WORD as usize);
+            // This leaves the code inside the interval, whatever replaces its last 14 bits.
+            add(low, 1 << 14);
+            low.resize(WORD as usize * words, false);
+            let byte = |bits: &[bool]| bits.iter().fold(0, |byte, &bit| 2 * byte + u8::from(bit));
+            self.bytes.push((words - 1) as u8);
+            self.bytes.extend(low.chunks(8).rev().skip(1).map(byte));
+            *low = vec![false; PRECISION];
+        }
+        (self.turns, self.last) = (0, None);
+    }
+}
+
+impl<F: FnMut(Step) -> bool> Side for Encoding<'_, F> {
+    fn turn(&mut self, lanes: &mut [Lane]) -> Result<()> {
+        if lanes.iter().any(|lane| lane.shifts >= full_shifts(self.config)) {
+            self.last.get_or_insert(self.turns + GRACE_TURNS);
+        }
+        if self.last == Some(self.turns) {
+            self.close_frame();
+            lanes.iter_mut().for_each(|lane| lane.shifts = 0);
+        }
+        self.turns += 1;
+        Ok(())
+    }
+
+    fn decide(&mut self, _: usize, step: Step, _: u32) -> Result<bool> {
+        Ok((self.choose)(step))
+    }
+
+    fn narrow(&mut self, lane: usize, rise: u32, shifts: u32) -> Result<()> {
+        add(&mut self.lows[lane], rise);
+        self.lows[lane].extend((0..shifts).map(|_| false));
+        Ok(())
+    }
+}
+
+/// Codes the pixels that `choose` gives, and returns them with their payload.
+fn code(config: &Config, width: u32, height: u32, choose: impl FnMut(Step) -> bool) -> (Bitmap, Vec<u8>) {
+    let lows = vec![vec![false; PRECISION]; config.lanes() as usize];
+    let mut side = Encoding { config, choose, lows, turns: 0, last: None, bytes: Vec::new() };
+    let image = walk(config, width, height, &mut side).expect("an encoder meets no errors");
+    side.close_frame();
+    (image, side.bytes)
+}
+
+pub(super) fn encode(config: &Config, image: &Bitmap, observe: &mut dyn FnMut(Step)) -> Vec<u8> {
+    let rows: Vec<_> = image.rows().collect();
+    let choose = |mut step| {
+        let Step::Decision { x, y, bit, .. } = &mut step else { unreachable!("lanes make only decisions") };
+        *bit = rows[*y as usize].view_bits::<Msb0>()[*x as usize];
+        let pixel = *bit;
+        observe(step);
+        pixel
+    };
+    code(config, image.width(), image.height(), choose).1
+}
+
+/// An image whose pixels are chosen one by one. `surprise` is told the row and Q, and says whether to code an LPS.
+pub fn steer(config: &Config, width: u32, height: u32, mut surprise: impl FnMut(u32, u32) -> bool) -> Bitmap {
+    let choose = |step| {
+        let Step::Decision { y, prediction, .. } = step else { unreachable!("lanes make only decisions") };
+        prediction.mps ^ surprise(y, prediction.skew.get())
+    };
+    code(config, width, height, choose).0
+}
+
+/// A lane's part of a frame, being read.
+#[derive(Default)]
+struct Record {
+    /// With the most significant first.
+    bits: BitVec<u8, Msb0>,
+    shifts: usize,
+    /// C: how far the code is above the interval's lower end.
+    code: u32,
+}
+
+struct Decoding<'a> {
+    frame_words: usize,
+    bytes: &'a [u8],
+    records: Vec<Record>,
+    /// The turns that the frame has left.
+    turns: u64,
+}
+
+impl Side for Decoding<'_> {
+    fn turn(&mut self, lanes: &mut [Lane]) -> Result<()> {
+        if self.turns == 0 {
+            let head = self.bytes.split_off(..4).ok_or(Error::CutShort)?;
+            self.turns = 1 + head.view_bits::<Lsb0>().load_le::<u64>();
+            for (record, lane) in self.records.iter_mut().zip(lanes) {
+                let words = 1 + usize::from(*self.bytes.first().ok_or(Error::CutShort)?) % self.frame_words;
+                let bytes = self.bytes.split_off(..4 * words).ok_or(Error::CutShort)?;
+                let bits = BitVec::from_vec(bytes.iter().rev().copied().collect());
+                *record = Record { code: bits[..PRECISION].load_be(), bits, shifts: 0 };
+                lane.shifts = 0;
+            }
+        }
+        self.turns -= 1;
+        Ok(())
+    }
+
+    fn decide(&mut self, lane: usize, step: Step, share: u32) -> Result<bool> {
+        let Step::Decision { prediction, interval, .. } = step else { unreachable!("lanes make only decisions") };
+        match self.records[lane].code {
+            code if code >= interval => Err(Error::Damaged("a lane's code is outside its interval")),
+            code => Ok(prediction.mps ^ (code < share)),
+        }
+    }
+
+    fn narrow(&mut self, lane: usize, rise: u32, shifts: u32) -> Result<()> {
+        let record = &mut self.records[lane];
+        record.code -= rise;
+        for _ in 0..shifts {
+            let next = record.bits.get(PRECISION + record.shifts).is_some_and(|bit| *bit);
+            (record.code, record.shifts) = (2 * record.code + u32::from(next), record.shifts + 1);
+        }
+        match record.shifts < record.bits.len() {
+            true => Ok(()),
+            false => Err(Error::Damaged("a lane has run out of code")),
+        }
+    }
+}
+
+pub(super) fn decode(config: &Config, bytes: &[u8], width: u32, height: u32) -> Result<Bitmap> {
+    let records = (0..config.lanes()).map(|_| Record::default()).collect();
+    let mut side = Decoding { frame_words: config.frame_words() as usize, bytes, records, turns: 0 };
+    walk(config, width, height, &mut side)
+}
