@@ -39,6 +39,8 @@ pub struct Bounds {
     pub narrow_clocks: u32,
     /// Every burst is longer by so many clocks for each pixel of the width.
     pub burst_per_column: f64,
+    /// An image takes so many more clocks for each pixel of the width.
+    pub image_per_column: f64,
     /// Payload bytes.
     pub bytes: Vec<Limit>,
     /// Pixels in a beat.
@@ -51,14 +53,17 @@ fn least(limits: &[Limit], width: u32, height: u32) -> u64 {
 }
 
 impl Bounds {
-    /// The limits on clocks for rows of this width, with the wait after a narrow one and the burst of a wide one.
+    /// The limits on clocks for rows of this width, with the wait after a narrow one and what a wide one adds.
     pub fn clocks_at(&self, width: u32) -> Vec<Limit> {
         let wait = if width <= self.narrow_width { self.narrow_clocks.into() } else { 0.0 };
         let burst = |limit: &Limit| limit.burst.map(|burst| burst + self.burst_per_column * f64::from(width));
-        self.clocks
-            .iter()
-            .map(|limit| Limit { per_row: limit.per_row + wait, burst: burst(limit), ..*limit })
-            .collect()
+        let at_width = |limit: &Limit| Limit {
+            per_row: limit.per_row + wait,
+            per_image: limit.per_image + self.image_per_column * f64::from(width),
+            burst: burst(limit),
+            ..*limit
+        };
+        self.clocks.iter().map(at_width).collect()
     }
 
     /// The most clocks from an image's first beat to the next image's.

@@ -159,6 +159,7 @@ impl Design {
             narrow_width: 0,
             narrow_clocks: 0,
             burst_per_column: 0.0,
+            image_per_column: 0.0,
             bytes: Vec::new(),
             beat: self.pixel_bits() as u32,
         };

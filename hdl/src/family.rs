@@ -14,6 +14,10 @@ pub trait Family {
     fn roles(&self) -> &'static [Role];
     /// The widths of a pixel beat and of a payload beat.
     fn beat_bits(&self) -> (usize, usize);
+    /// The coders that work side by side. Row y is in lane y modulo that, and each lane has the stages' probes.
+    fn lanes(&self) -> usize {
+        1
+    }
     /// The clocks in which an engine clears its tables.
     fn clear_clocks(&self) -> usize;
     /// The clocks from a one-pixel image's input beat to its last output beat, at the core's ports.

@@ -61,6 +61,7 @@ fn family_of(coder: &skewbit_model::Coder) -> Option<&dyn family::Family> {
         skewbit_model::Coder::G4(config) => Some(config),
         skewbit_model::Coder::Jbig2(config) => Some(config),
         skewbit_model::Coder::Mix(config) => Some(config),
+        skewbit_model::Coder::Lanes(config) => Some(config),
         _ => None,
     }
 }

@@ -1,5 +1,7 @@
 //! A core's ports, probes and invariants, as the core describes them, each with its slot in a sample.
 
+use std::collections::HashMap;
+
 use skewbit_hdl::describe::Kind;
 use skewbit_hdl::{Design, Direction, Role};
 
@@ -33,6 +35,11 @@ pub struct Layout {
     pub wires: Vec<Wire>,
 }
 
+/// Lanes after the first add their numbers to their probes' names.
+fn probe_name(name: &str, lane: usize) -> String {
+    if lane == 0 { format!("probe_{name}") } else { format!("probe_{name}_lane{lane}") }
+}
+
 impl Layout {
     /// Without `inner`, it has the ports alone.
     pub fn new(design: &Design, role: Role, inner: bool) -> Result<Self> {
@@ -43,10 +50,13 @@ impl Layout {
             .iter()
             .map(|port| (port.name.clone(), port.width, Place::Port(port.direction, port.word)));
         let description = core.circuit().describe();
+        let mut seen = HashMap::new();
         let watched =
             description.watched().into_iter().filter(|_| inner).map(|(path, field)| match &field.kind {
                 Kind::Probe(kind) => {
-                    (format!("probe_{}", field.name.replace('$', "_")), kind.width(), Place::Probe(path))
+                    let name = field.name.replace('$', "_");
+                    let lane = *seen.entry(name.clone()).and_modify(|lane| *lane += 1).or_insert(0);
+                    (probe_name(&name, lane), kind.width(), Place::Probe(path))
                 }
                 _ => (path.replace('.', "_"), 1, Place::Invariant(path, field.doc)),
             });
@@ -66,9 +76,10 @@ impl Layout {
         self.wires.iter().any(|wire| !matches!(wire.place, Place::Port(..)))
     }
 
-    /// The slot of a probe.
-    pub fn probe(&self, name: &str) -> Result<usize> {
-        let found = self.wires.iter().find(|wire| wire.name.strip_prefix("probe_") == Some(name));
+    /// The slot of a lane's probe.
+    pub fn probe(&self, name: &str, lane: usize) -> Result<usize> {
+        let wanted = probe_name(name, lane);
+        let found = self.wires.iter().find(|wire| wire.name == wanted);
         found
             .map(|wire| wire.slot)
             .ok_or_else(|| Error::Input(format!("the {} has no probe `{name}`", self.role)))

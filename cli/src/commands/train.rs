@@ -39,7 +39,7 @@ pub struct Args {
     /// For skew-mix: the weights' memory, in 1,024 bits. An ECP5's block RAM has 18 [default: as much as the preset has]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(16..=45_056))]
     memory_kbit: Option<u32>,
-    /// For skew-mix: the changes of a template that the search tries [default: 1000]
+    /// For skew-mix and skew-wide: the changes of a template that the search tries [default: 1000]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=1_000_000))]
     tries: Option<u32>,
     /// Trains tables as well as the template
@@ -101,8 +101,10 @@ fn check_jbig2(args: &Args) -> Result<()> {
 }
 
 /// Refuses the options that are only for a mixing coder, or not for one.
-fn check_mix(args: &Args, is_mix: bool) -> Result<()> {
-    let own = [("--memory-kbit", args.memory_kbit.is_some()), ("--tries", args.tries.is_some())];
+fn check_mix(args: &Args, coder: &Coder) -> Result<()> {
+    let is_mix = matches!(coder, Coder::Mix(_));
+    let tries = args.tries.is_some() && !matches!(coder, Coder::Lanes(_));
+    let own = [("--memory-kbit", args.memory_kbit.is_some()), ("--tries", tries)];
     let others = [
         ("--context-bits", args.context_bits.is_some()),
         ("--model", args.model.is_some()),
@@ -171,7 +173,7 @@ fn describe_mix(config: &mix::Config) -> (String, Value) {
 
 pub fn run(args: &Args) -> Result<()> {
     let start = args.coder.coder()?;
-    check_mix(args, matches!(start, Coder::Mix(_)))?;
+    check_mix(args, &start)?;
     match &start {
         Coder::Mix(_) | Coder::Lanes(_) => {}
         Coder::Jbig2(_) => check_jbig2(args)?,

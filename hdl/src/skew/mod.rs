@@ -16,6 +16,7 @@ mod guard;
 mod history;
 mod interval;
 mod issue;
+mod lanes;
 mod lookahead;
 mod memory;
 mod mix;

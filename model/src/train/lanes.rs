@@ -1,13 +1,35 @@
 //! The template and the starting table of lanes, within the cores' reach.
 
 use std::cell::Cell;
+use std::cmp::min_by_key;
 
-use super::search::Samples;
+use super::search::{REACH, Samples};
 use super::{Budget, Tables, Trained, hold_out, tables};
 use crate::error::check_range;
+use crate::patterns::Random;
 use crate::skew::lanes::{BLIND_TAPS, Config};
 use crate::skew::{self, Model, Template};
 use crate::{Bitmap, Coder, Error, Result};
+
+/// A lane has little left of a context's starting state after so many decisions in it.
+const REMEMBERED_DECISIONS: u32 = 8;
+
+/// Moves a pixel other than the first to a free place beside any of them.
+fn moved(
+    taps: &[(i8, i8)],
+    allowed: &dyn Fn((i8, i8)) -> bool,
+    random: &mut Random,
+) -> Option<Vec<(i8, i8)>> {
+    let beside = |&(dx, dy): &(i8, i8)| [(dx - 1, dy), (dx + 1, dy), (dx, dy - 1), (dx, dy + 1)];
+    let free: Vec<_> =
+        taps.iter().flat_map(beside).filter(|&tap| allowed(tap) && !taps.contains(&tap)).collect();
+    (taps.len() > 1 && !free.is_empty()).then(|| {
+        let mut taps = taps.to_vec();
+        let at = 1 + random.below(taps.len() as u32 - 1);
+        taps[at as usize] = random.pick(&free);
+        taps
+    })
+}
 
 /// Payloads alone, so that a starting table is not counted.
 fn bytes(config: &Config, images: &[Bitmap]) -> Result<u64> {
@@ -35,26 +57,38 @@ pub fn train_lanes(
     let primed = budget.tables == Tables::Start || matches!(base.engine().model(), Model::Primed(_));
 
     let steps = Cell::new(1);
-    let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(2 * bits));
+    let step = || progress(f64::from(steps.replace(steps.get() + 1)) / f64::from(2 * bits + budget.tries));
     let every_pixel = skew::Config::new(Template::jbig(), Model::Adaptive)?;
     let learners = images.len() * if primed { 1 } else { base.lanes() as usize };
     let samples = Samples::gather(&pieces, &every_pixel, budget.line_buffers, learners);
-    let found = samples.search(bits as usize, &[(-1, 0)], &|tap| !BLIND_TAPS.contains(&tap), &step);
+    let allowed = |(dx, dy): (i8, i8)| {
+        let within = dx.abs() <= REACH && u32::from(dy.unsigned_abs()) <= budget.line_buffers;
+        within && (dy < 0 || dy == 0 && dx < 0) && !BLIND_TAPS.contains(&(dx, dy))
+    };
+    let found = samples.search(bits as usize, &[(-1, 0)], &allowed, &step);
 
-    // The search only estimates sizes, so the template that it started from competes in the real coder.
-    let fits = own.taps().len() <= bits as usize && own.rows() <= budget.line_buffers;
-    let finish = |taps: &[(i8, i8)]| {
+    // That search only estimates sizes, so the real coder judges its template, the old one, and each later change.
+    let finish = |taps: &[(i8, i8)]| -> Result<(u64, Config)> {
         let mut engine = skew::Config::new(Template::new(taps)?, Model::Adaptive)?;
         if primed {
-            let table = tables::train(&engine, &groups, 1).remove(0);
+            let table = tables::start(&engine, &groups, REMEMBERED_DECISIONS * base.lanes());
             engine = engine.with_model(Model::Primed(table))?;
         }
         let config = Config::new(base.lanes(), &engine)?.with_frame_words(base.frame_words())?;
         Ok((bytes(&config, &pieces)?, config))
     };
-    let rivals = [&found[..]].into_iter().chain(fits.then_some(own.taps()));
-    let sizes = rivals.map(finish).collect::<Result<Vec<_>>>()?;
-    let (_, best) = sizes.into_iter().min_by_key(|size| size.0).expect("the search gave a template");
+    let mut best = finish(&found)?;
+    if own.taps().len() <= bits as usize && own.taps().iter().copied().all(allowed) {
+        best = min_by_key(best, finish(own.taps())?, |rival| rival.0);
+    }
+    let mut random = Random(1);
+    for _ in 0..budget.tries {
+        if let Some(taps) = moved(best.1.engine().template().taps(), &allowed, &mut random) {
+            best = min_by_key(best, finish(&taps)?, |rival| rival.0);
+        }
+        step();
+    }
+    let best = best.1;
     Ok(Trained {
         held_out_pixels: held_out.iter().map(Bitmap::pixels).sum(),
         bytes_before: bytes(base, &held_out)?,

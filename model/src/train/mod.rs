@@ -46,7 +46,7 @@ pub struct Budget {
     pub tables: Tables,
     /// A mixing coder's weights, in units of 1,024 bits. By default, as many as the coder that training starts from.
     pub memory_kbit: Option<u32>,
-    /// The changes that the search for a mixing coder tries.
+    /// The changes that the search for a mixing coder or for lanes tries.
     pub tries: u32,
 }
 

@@ -116,7 +116,13 @@ impl Samples {
 
     /// Up to `taps` pixels: those `fixed`, and then the most useful of those `allowed` first.
     /// `progress` is called twice for each that is searched for.
-    pub fn search(&self, taps: usize, fixed: &[(i8, i8)], allowed: Allowed, progress: &dyn Fn()) -> Vec<(i8, i8)> {
+    pub fn search(
+        &self,
+        taps: usize,
+        fixed: &[(i8, i8)],
+        allowed: Allowed,
+        progress: &dyn Fn(),
+    ) -> Vec<(i8, i8)> {
         let mut chosen: Vec<_> =
             fixed.iter().filter_map(|tap| self.candidates.iter().position(|other| other == tap)).collect();
         let fixed = chosen.len();

@@ -10,13 +10,18 @@ use crate::skew::{Config, Counts, Prediction, Table};
 /// The paper's rule would be sure of a context that it has seen once, and know nothing of one that it has
 /// not. So each context is drawn towards its parent, the same context without its last pixel.
 fn pooled<'a>(members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Table {
+    pooled_up_to(f64::INFINITY, members, contexts)
+}
+
+/// As [`pooled`], but no image counts as more than `most` decisions in one context.
+fn pooled_up_to<'a>(most: f64, members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Table {
     let mut counts = vec![[0.0; 2]; contexts];
     for member in members {
-        counts
-            .iter_mut()
-            .flatten()
-            .zip(member.0.iter().flatten())
-            .for_each(|(sum, &count)| *sum += f64::from(count));
+        for (sums, own) in counts.iter_mut().zip(&member.0) {
+            let [zeros, ones] = own.map(f64::from);
+            let weight = (most / (zeros + ones)).min(1.0);
+            *sums = [sums[0] + weight * zeros, sums[1] + weight * ones];
+        }
     }
     let mut black = vec![0.5];
     for size in (0..=contexts.ilog2()).map(|taps| 1 << taps) {
@@ -31,16 +36,25 @@ fn pooled<'a>(members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Tab
     Table::new(black.into_iter().map(entry).collect()).expect("a template has a power of two of contexts")
 }
 
-/// Sorts images, each given as its pieces, into at most `groups` by which table codes them best, and returns
-/// the groups' tables.
-pub fn train(config: &Config, images: &[Vec<Bitmap>], groups: usize) -> Vec<Table> {
-    let contexts = config.template().contexts();
+fn count(config: &Config, images: &[Vec<Bitmap>]) -> Vec<Counts> {
     let count = |pieces: &Vec<Bitmap>| {
         let mut counts = Counts::new(config.template());
         pieces.iter().for_each(|piece| counts.add(config, piece.width(), piece.rows()));
         counts
     };
-    let counts: Vec<_> = images.par_iter().map(count).collect();
+    images.par_iter().map(count).collect()
+}
+
+/// A starting table for a coder that has forgotten it after so many `decisions` in a context.
+pub fn start(config: &Config, images: &[Vec<Bitmap>], decisions: u32) -> Table {
+    pooled_up_to(decisions.into(), count(config, images).iter(), config.template().contexts())
+}
+
+/// Sorts images, each given as its pieces, into at most `groups` by which table codes them best, and returns
+/// the groups' tables.
+pub fn train(config: &Config, images: &[Vec<Bitmap>], groups: usize) -> Vec<Table> {
+    let contexts = config.template().contexts();
+    let counts = count(config, images);
     let mut tables = vec![pooled(counts.iter(), contexts)];
     for _ in 1..groups.min(images.len()) {
         // A new group starts from the image that would gain most from a table of its own.

@@ -141,10 +141,10 @@ impl<'a> Monitor<'a> {
                 stages.check(sample, &mut self.tally.coverage)?;
             }
         }
-        // An engine first sees `idle` in the clock after the first reset.
+        // An engine first sees `idle` in the clock after the first reset, and a chain of lanes passes it on.
         self.inside
             .iter()
-            .filter(|_| self.tally.cycle > 1)
+            .filter(|inside| self.tally.cycle > inside.settling_clocks())
             .try_for_each(|inside| inside.check_invariants(sample))?;
         if sample.high(Signal::OutValid) && sample.high(Signal::OutReady) {
             self.output(sample)?;

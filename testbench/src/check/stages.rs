@@ -21,8 +21,10 @@ type Joint = (&'static str, usize, Vec<(usize, usize, &'static str)>);
 /// A core's `Checks`, with each name looked up.
 pub struct Inside {
     checks: Checks,
-    joints: Vec<Joint>,
-    events: Vec<usize>,
+    /// For each lane.
+    joints: Vec<Vec<Joint>>,
+    /// For each event, its slot in each lane that has it.
+    events: Vec<Vec<usize>>,
     /// Each one's slot, and what it promises.
     invariants: Vec<(usize, String)>,
 }
@@ -30,17 +32,23 @@ pub struct Inside {
 impl Inside {
     pub fn new(design: &Design, layout: &Layout) -> Result<Self> {
         let (checks, columns) = (design.family().checks(layout.role), design.coder().trace_columns());
-        let probe = |&(probe, name): &(&str, &'static str)| {
+        let lanes = 0..design.family().lanes();
+        let probe = |&(probe, name): &(&str, &'static str), lane| {
             let column = columns.iter().position(|column| *column == name);
             let column = column.ok_or_else(|| Error::Input(format!("the trace has no column `{name}`")))?;
-            Ok((layout.probe(probe)?, column, name))
+            Ok((layout.probe(probe, lane)?, column, name))
         };
-        let joint = |stage: &Stage| {
+        let joint = |stage: &Stage, lane| {
             Ok((
                 stage.name,
-                layout.probe(stage.strobe)?,
-                stage.probes.iter().map(probe).collect::<Result<_>>()?,
+                layout.probe(stage.strobe, lane)?,
+                stage.probes.iter().map(|pair| probe(pair, lane)).collect::<Result<_>>()?,
             ))
+        };
+        let joints = |lane| checks.stages.iter().map(|stage| joint(stage, lane)).collect();
+        let event = |(name, _): &(&str, &str)| {
+            layout.probe(name, 0)?;
+            Ok(lanes.clone().map_while(|lane| layout.probe(name, lane).ok()).collect())
         };
         let invariants = layout.wires.iter().filter_map(|wire| match &wire.place {
             Place::Invariant(path, promise) => {
@@ -49,15 +57,16 @@ impl Inside {
             _ => None,
         });
         Ok(Self {
-            joints: checks.stages.iter().map(joint).collect::<Result<_>>()?,
-            events: STALLS
-                .iter()
-                .chain(checks.events)
-                .map(|(name, _)| layout.probe(name))
-                .collect::<Result<_>>()?,
+            joints: lanes.clone().map(joints).collect::<Result<_>>()?,
+            events: STALLS.iter().chain(checks.events).map(event).collect::<Result<_>>()?,
             invariants: invariants.collect(),
             checks,
         })
+    }
+
+    /// The clocks after the first reset in which a part of the core may not have seen it.
+    pub fn settling_clocks(&self) -> u64 {
+        if self.joints.len() == 1 { 1 } else { self.joints.len() as u64 + 4 }
     }
 
     /// An invariant may be unknown where it does not matter, as over a register that holds no beat.
@@ -73,16 +82,22 @@ fn pixel(step: &Step) -> Option<(u32, u32)> {
     Some((step.column(0) as u32, step.column(1) as u32))
 }
 
-/// The check of one image.
-pub struct Stages<'a> {
-    inside: &'a Inside,
-    /// The model runs in a thread, a little ahead, so that a page's trace is never held whole.
-    model: Receiver<Vec<Step>>,
+/// A lane's part of the trace.
+#[derive(Clone)]
+struct Track {
     /// From the oldest step that some stage has not reached, and the step before those.
     steps: VecDeque<Step>,
     before: Option<Step>,
     /// Each stage's next step in `steps`.
     cursors: Vec<usize>,
+}
+
+/// The check of one image.
+pub struct Stages<'a> {
+    inside: &'a Inside,
+    /// The model runs in a thread, a little ahead, so that a page's trace is never held whole.
+    model: Receiver<Vec<Step>>,
+    tracks: Vec<Track>,
     /// The pixel that the last stage has reached.
     pub place: Option<(u32, u32)>,
 }
@@ -101,33 +116,34 @@ impl<'a> Stages<'a> {
             });
             let _ = sender.send(batch);
         });
-        Self {
-            inside,
-            model,
-            steps: VecDeque::new(),
-            before: None,
-            cursors: vec![0; inside.joints.len()],
-            place: None,
-        }
+        let track =
+            Track { steps: VecDeque::new(), before: None, cursors: vec![0; inside.checks.stages.len()] };
+        Self { inside, model, tracks: vec![track; inside.joints.len()], place: None }
     }
 
-    fn step(&mut self, index: usize) -> Option<Step> {
-        while self.steps.len() <= index {
-            self.steps.extend(self.model.recv().ok()?);
+    fn step(&mut self, lane: usize, index: usize) -> Option<Step> {
+        let lanes = self.tracks.len();
+        while self.tracks[lane].steps.len() <= index {
+            for step in self.model.recv().ok()? {
+                self.tracks[step.column(1) as usize % lanes].steps.push_back(step);
+            }
         }
-        Some(self.steps[index])
+        Some(self.tracks[lane].steps[index])
     }
 
     pub fn check(&mut self, sample: &Sample, coverage: &mut Coverage) -> Verdict {
-        let Inside { checks, joints, events, .. } = self.inside;
+        let Inside { checks, events, .. } = self.inside;
         coverage.events.resize(events.len(), 0);
         coverage.steps.resize(checks.step_bins.len(), 0);
-        coverage
-            .events
-            .iter_mut()
-            .zip(events)
-            .for_each(|(count, &slot)| *count += u64::from(sample.high(slot)));
-        for (index, (stage, strobe, probes)) in joints.iter().enumerate() {
+        for (count, slots) in coverage.events.iter_mut().zip(events) {
+            *count += u64::from(slots.iter().any(|&slot| sample.high(slot)));
+        }
+        (0..self.tracks.len()).try_for_each(|lane| self.check_lane(lane, sample, coverage))
+    }
+
+    fn check_lane(&mut self, lane: usize, sample: &Sample, coverage: &mut Coverage) -> Verdict {
+        let Inside { checks, joints, .. } = self.inside;
+        for (index, (stage, strobe, probes)) in joints[lane].iter().enumerate() {
             if sample.value(*strobe).unknown {
                 return Err(Failure::new(
                     "protocol",
@@ -137,7 +153,7 @@ impl<'a> Stages<'a> {
             } else if !sample.high(*strobe) {
                 continue;
             }
-            let step = self.step(self.cursors[index]);
+            let step = self.step(lane, self.tracks[lane].cursors[index]);
             let step = step.ok_or_else(|| Failure::new(stage, "the image to end", "one more step"))?;
             for &(slot, column, name) in probes {
                 let (value, expected) = (sample.value(slot), step.column(column));
@@ -149,11 +165,12 @@ impl<'a> Stages<'a> {
                 }
             }
             self.place = pixel(&step);
-            self.cursors[index] += 1;
-            if self.cursors.iter().all(|&cursor| cursor > 0) {
-                self.cursors.iter_mut().for_each(|cursor| *cursor -= 1);
-                (checks.sort)(self.before.as_ref(), &step, &mut |bin| coverage.steps[bin] += 1);
-                self.before = self.steps.pop_front();
+            let Track { steps, before, cursors } = &mut self.tracks[lane];
+            cursors[index] += 1;
+            if cursors.iter().all(|&cursor| cursor > 0) {
+                cursors.iter_mut().for_each(|cursor| *cursor -= 1);
+                (checks.sort)(before.as_ref(), &step, &mut |bin| coverage.steps[bin] += 1);
+                *before = steps.pop_front();
             }
         }
         Ok(())
@@ -161,9 +178,13 @@ impl<'a> Stages<'a> {
 
     /// Fails if some stage has not seen every step.
     pub fn finish(mut self) -> Verdict {
-        let behind = self.cursors.iter().position(|&cursor| cursor == 0);
-        let Some((behind, step)) = behind.zip(self.step(0)) else { return Ok(()) };
-        Err(Failure::new(self.inside.joints[behind].0, "one more step", "the end of the output")
-            .at(pixel(&step)))
+        for lane in 0..self.tracks.len() {
+            let behind = self.tracks[lane].cursors.iter().position(|&cursor| cursor == 0);
+            if let Some((behind, step)) = behind.zip(self.step(lane, 0)) {
+                let stage = self.inside.checks.stages[behind].name;
+                return Err(Failure::new(stage, "one more step", "the end of the output").at(pixel(&step)));
+            }
+        }
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use skewbit_hdl::Design;
 use skewbit_hdl::skew::random_table;
 use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::steer::{Odds, steer};
-use skewbit_model::skew::{Table, mix};
+use skewbit_model::skew::{Table, lanes, mix};
 use skewbit_model::{Bitmap, Coder, Payload};
 
 use crate::Result;
@@ -123,6 +123,14 @@ impl Recipe {
                 match coder {
                     Coder::Skew(config) => steer(config, (width, height), table.as_ref(), &mut surprises)?,
                     Coder::Mix(config) => mix::steer(config, (width, height), &mut surprises)?,
+                    Coder::Lanes(config) => {
+                        let mut turns = vec![0; config.lanes() as usize];
+                        lanes::steer(config, width, height, |y, skew| {
+                            let turn = &mut turns[(y % config.lanes()) as usize];
+                            *turn = (*turn + 1) % (calm + storm);
+                            *turn >= calm && skew >= least
+                        })
+                    }
                     _ => Pattern::Transitions.draw(width, height, calm.into())?,
                 }
             }

@@ -123,7 +123,9 @@ fn fresh(count: usize) -> Vec<State> {
 /// The state of each context when an image starts.
 pub(in crate::skew) fn starting_states(config: &Config) -> Vec<State> {
     let primed = |entry: &Prediction| {
-        State((u16::from(entry.to_bits() & 16) | PRIMED_CONFIDENCE) << 8 | u16::from(entry.skew.0 - 1) << 4 | 8)
+        State(
+            (u16::from(entry.to_bits() & 16) | PRIMED_CONFIDENCE) << 8 | u16::from(entry.skew.0 - 1) << 4 | 8,
+        )
     };
     match config.model() {
         Model::Primed(table) => table.entries().iter().map(primed).collect(),

@@ -57,8 +57,8 @@ impl Family for Config {
         let pixels = u64::from(width) * height;
         let allowance = pixels + schedule.words * height + u64::from(MAX_DEBT) * schedule.lanes.min(height);
         let shifts = allowance.min(15 * pixels);
-        let full_frames =
-            (shifts / u64::from(full_shifts(self))).min(schedule.turns(height) / u64::from(least_turns(self)));
+        let full_frames = (shifts / u64::from(full_shifts(self)))
+            .min(schedule.turns(height) / u64::from(least_turns(self)));
         shifts + (full_frames + 1) * u64::from(frame_overhead_bits(self))
     }
 

@@ -242,7 +242,9 @@ impl Side for Decoding<'_> {
     }
 
     fn decide(&mut self, lane: usize, step: Step, share: u32) -> Result<bool> {
-        let Step::Decision { prediction, interval, .. } = step else { unreachable!("lanes make only decisions") };
+        let Step::Decision { prediction, interval, .. } = step else {
+            unreachable!("lanes make only decisions")
+        };
         match self.records[lane].code {
             code if code >= interval => Err(Error::Damaged("a lane's code is outside its interval")),
             code => Ok(prediction.mps ^ (code < share)),

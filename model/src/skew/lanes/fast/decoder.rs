@@ -155,7 +155,8 @@ pub(in crate::skew::lanes) struct Decoder {
 
 impl Decoder {
     pub fn new(config: &Config, width: u32) -> Self {
-        let worker = |_| Worker { lane: Lane::new(config), reader: Reader::default(), records: VecDeque::new() };
+        let worker =
+            |_| Worker { lane: Lane::new(config), reader: Reader::default(), records: VecDeque::new() };
         Self {
             schedule: Schedule::new(config, width),
             frame_words: config.frame_words() as usize,
@@ -206,10 +207,18 @@ impl Decoder {
                 before(row, lanes).wait_for(usize::MAX);
                 let y = self.rows + row as u64;
                 let worker = &self.workers[(y % self.schedule.lanes) as usize];
-                let Worker { lane, reader, records } = &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
+                let Worker { lane, reader, records } =
+                    &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
                 let (start, own, above) = (self.schedule.start(y), &fronts[row], before(row, 1));
-                let mut code =
-                    Row { reader: std::mem::take(reader), records, start, own, above, known: 0, damage: None };
+                let mut code = Row {
+                    reader: std::mem::take(reader),
+                    records,
+                    start,
+                    own,
+                    above,
+                    known: 0,
+                    damage: None,
+                };
                 lane.code_row(&self.band, row, &mut code);
                 if let Some(damage) = code.damage {
                     self.batch[row].get_or_init(|| damage);

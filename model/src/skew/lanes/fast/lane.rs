@@ -138,7 +138,8 @@ impl Lane {
                 let [before, own, after] = [0, 1, 2].map(|at| u64::from(three[at].load(Relaxed)));
                 before << 56 | own << 24 | after >> 24 << 16
             };
-            let white = (1..count).fold(u64::from(pixels | at.history & self.reach), |any, up| any | near(up)) == 0;
+            let white =
+                (1..count).fold(u64::from(pixels | at.history & self.reach), |any, up| any | near(up)) == 0;
             if !(white && length == WORD && !self.plain[0] && at.leap::<WORD>(self.states[0], code)) {
                 let blocks = self.shares.above_blocks(near);
                 self.code_blocks(&mut at, &blocks.as_flattened()[..length as usize], pixels, code);

@@ -1,0 +1,170 @@
+//! The one block that knows the schedule.
+
+use skewbit_model::skew::lanes::Config;
+use skewbit_model::skew::lanes::schedule::GAP;
+
+use super::predictor::Primer;
+use super::{Place, Tick};
+use crate::kit::*;
+use crate::raster::Size;
+
+/// Starts each turn when the rows and the frame allow it, and then gives its 32 steps with no gap. It tells the first
+/// lane of a place two turns early, so an image has two turns more than its payload counts.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Conductor {
+    pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    pub idle: Input,
+    /// Starts to give the lanes their starting states.
+    pub restart: Input,
+    /// That is done.
+    pub cleared: Output,
+    /// The image's size.
+    pub size: Input<Size>,
+    /// The frame has a turn left. It falls only after a turn begins.
+    pub allowed: Input,
+    /// The next row can start. It falls only after a row is announced.
+    pub row_waits: Input,
+    /// Every row has been announced.
+    pub exhausted: Input,
+    /// A turn's first step follows this clock.
+    pub begins: Output,
+    /// That turn announces the waiting row.
+    pub announces: Output,
+    /// The image's last turn has begun.
+    pub finished: Output,
+    /// The image's first turn has begun.
+    pub started: Output,
+    /// The turns from the start of a lane's row to the start of its next, less one.
+    pub last_turn: Output<U<12>>,
+    /// For the first lane, with nothing yet about frames or requests.
+    pub tick: Output<Tick>,
+
+    lanes: Fixed<U<12>>,
+    /// The white pixels between two rows of a lane, at least.
+    gap: Fixed<U<17>>,
+    /// `last_turn`, if the lanes were few.
+    span: Reg<U<12>>,
+    period_less_one: Reg<U<12>>,
+    /// A turn may begin, as the clock before saw it.
+    may: Reg,
+    /// This clock is a step.
+    stepping: Reg,
+    /// Its number in the turn.
+    step: Reg<U<5>>,
+    /// It is the turn's last.
+    last: Reg,
+    has_started: Reg,
+    /// The next turn's number, from the start of the first lane's row.
+    turn: Reg<U<12>>,
+    /// The next turn is the one in which some lane is told of its row.
+    announcing: Reg,
+    /// The half of its buffer that the first lane's row has.
+    half: Reg,
+    /// What this turn tells the first lane.
+    place: Reg<Place>,
+    /// This turn has announced a row.
+    more: Reg,
+    /// The turns until the last row announced is finished.
+    left: Reg<U<12>>,
+    /// The number of a row's last word.
+    last_word: Wire<U<12>>,
+    /// The width less one, and the gap.
+    reach: Wire<U<17>>,
+    primer: Primer,
+    /// A turn is due, and waits for a row or a frame.
+    coder_stall: Probe,
+}
+
+impl Conductor {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            lanes: Fixed::new(config.lanes() as usize),
+            gap: Fixed::new(GAP as usize),
+            primer: Primer::new(config.engine()),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Conductor {
+    #[logic]
+    fn update(&mut self) {
+        // A period is two turns longer than the chain, so that the last lane's row is in time for the first lane.
+        self.last_word.next = self.size.val().last_column.get_bits::<11>(5).get_bits::<12>(0);
+        self.reach.next = self.size.val().last_column.get_bits::<17>(0) + self.gap.val();
+        self.span.d.next = self.reach.val().get_bits::<12>(5);
+        if self.span.q.val() > self.lanes.val() {
+            self.period_less_one.d.next = self.span.q.val();
+        } else {
+            self.period_less_one.d.next = self.lanes.val() + 1;
+        }
+        self.last_turn.next = self.period_less_one.q.val();
+
+        self.finished.next = self.exhausted.val() && !self.left.q.val().any();
+        self.announcing.d.next = self.turn.q.val() < self.lanes.val();
+        self.may.d.next = self.allowed.val()
+            && !self.finished.val()
+            && (!self.announcing.q.val() || self.row_waits.val() || self.exhausted.val());
+        self.begins.next = self.may.q.val() && (self.last.q.val() || !self.stepping.q.val());
+        self.announces.next = self.begins.val() && self.announcing.q.val() && self.row_waits.val();
+        self.started.next = self.has_started.q.val();
+        self.coder_stall.next = self.has_started.q.val() && !self.stepping.q.val() && !self.finished.val();
+
+        self.step.d.next = self.step.q.val() + self.stepping.q.val();
+        self.last.d.next = self.step.q.val() == 30;
+        self.stepping.d.next = self.begins.val() || (self.stepping.q.val() && !self.last.q.val());
+        if self.begins.val() {
+            self.has_started.d.next = true;
+            self.more.d.next = self.announces.val();
+            self.place.d.next.address = (self.turn.q.val().get_bits::<13>(0) << 1) | self.half.q.val();
+            self.place.d.next.start = !self.turn.q.val().any();
+            self.place.d.next.inside = self.turn.q.val() <= self.last_word.val();
+            self.place.d.next.row_end = self.turn.q.val() == self.last_word.val();
+            if self.turn.q.val() == self.period_less_one.q.val() {
+                self.turn.d.next = 0.into();
+                self.half.d.next = !self.half.q.val();
+            } else {
+                self.turn.d.next = self.turn.q.val() + 1;
+            }
+            if self.announces.val() {
+                self.left.d.next = self.last_word.val() + 2;
+            } else {
+                self.left.d.next = self.left.q.val() - self.left.q.val().any();
+            }
+        }
+
+        self.primer.restart.next = self.restart.val();
+        self.cleared.next = self.primer.cleared.val();
+        self.tick.next.idle = self.idle.val();
+        self.tick.next.advance = self.stepping.q.val();
+        self.tick.next.last = self.last.q.val();
+        self.tick.next.tail = self.step.q.val() <= self.size.val().last_column.get_bits::<5>(0);
+        self.tick.next.more = self.more.q.val();
+        self.tick.next.place = self.place.q.val().into();
+        self.tick.next.column = 0.into();
+        self.tick.next.switch = false;
+        self.tick.next.report = false;
+        self.tick.next.room = true;
+        self.tick.next.done = false;
+        self.tick.next.fault = false;
+        self.tick.next.ask = false;
+        self.tick.next.ask_lane = 0.into();
+        self.tick.next.ask_address = 0.into();
+        self.tick.next.ask_last = false;
+        self.tick.next.fill = self.primer.fill.val();
+        self.tick.next.fill_address = self.primer.address.val();
+        self.tick.next.fill_pair = self.primer.pair.val();
+
+        if self.idle.val() {
+            self.may.d.next = false;
+            self.stepping.d.next = false;
+            self.step.d.next = 0.into();
+            self.last.d.next = false;
+            self.has_started.d.next = false;
+            self.turn.d.next = 0.into();
+            self.half.d.next = false;
+            self.left.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Where frames end: an encoder decides it, and a decoder is told.
+
+use skewbit_model::skew::lanes::schedule::GRACE_TURNS;
+
+use crate::kit::*;
+use crate::stream::Count;
+
+/// Asks the lanes after each turn whether they have room, and ends the frame when one has not.
+///
+/// The answer takes up to two turns to come back, so the format gives every frame two more turns after the one that
+/// filled a lane. No turn begins that some answer has not allowed, so where a frame ends does not depend on stalls.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Framer {
+    pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    pub idle: Input,
+    /// A turn's first step follows this clock.
+    pub begins: Input,
+    /// This clock is a turn's last step.
+    pub last: Input,
+    /// The image's last turn has begun.
+    pub finished: Input,
+    /// The frame has a turn left.
+    pub allowed: Output,
+    /// Asks the lanes.
+    pub report: Output,
+    /// Their answer is back.
+    pub reported: Input,
+    /// No lane is full.
+    pub room: Input,
+    /// The frame before has left the lanes.
+    pub sent: Input,
+    /// The lanes close their records.
+    pub switch: Output,
+    /// With `switch`: the frame's turns less one.
+    pub header: Output<U<32>>,
+    /// The records can be asked for.
+    pub closed: Output,
+
+    /// The turns that may have begun and not found room.
+    credit: Fixed<U<16>>,
+    minus_one: Fixed<U<32>>,
+    /// `last` in each of the last four clocks.
+    lasts: Reg<U<4>>,
+    /// `switch` in this clock and each of the six before.
+    switches: Reg<U<7>>,
+    /// The lanes are closing their records, or the image is over.
+    pausing: Reg,
+    /// The frame's turns less one.
+    turns: Reg<U<32>>,
+    /// The frame is over, and the lanes have a free half for the next.
+    ends: Wire,
+    /// The turns that have begun and not found room.
+    spent: Count,
+    /// The turns that have begun and have no answer.
+    pending: Count,
+    /// A frame is over, and waits for the one before to leave.
+    frame_waits: Probe,
+    /// No turn begins without credit.
+    within_credit: Invariant,
+}
+
+impl Framer {
+    pub fn new() -> Self {
+        let credit = 1 + GRACE_TURNS as usize;
+        Self {
+            credit: Fixed::new(credit),
+            minus_one: Fixed::new(U::ones(32)),
+            spent: Count::new(credit),
+            pending: Count::new(credit),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Framer {
+    #[logic]
+    fn update(&mut self) {
+        self.lasts.d.next = (self.lasts.q.val() << 1) | self.last.val();
+        self.report.next = self.lasts.q.val().get_bit(3);
+        self.spent.reset.next = self.idle.val() || self.switch.val();
+        self.spent.up.next = self.begins.val();
+        self.spent.down.next = self.reported.val() && self.room.val();
+        self.pending.reset.next = self.idle.val();
+        self.pending.up.next = self.begins.val();
+        self.pending.down.next = self.reported.val();
+        self.allowed.next = self.spent.count.val() != self.credit.val() && !self.pausing.q.val();
+        self.within_credit.next = self.idle.val() || !self.begins.val() || self.allowed.val();
+
+        self.ends.next =
+            !self.pausing.q.val() && !self.pending.any.val() && (self.finished.val() || !self.allowed.val());
+        self.frame_waits.next = self.ends.val() && !self.sent.val();
+        self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.sent.val());
+        self.switch.next = self.switches.q.val().get_bit(0);
+        self.closed.next = self.switches.q.val().get_bit(6);
+        if self.ends.val() && self.sent.val() {
+            self.pausing.d.next = true;
+        } else if self.switches.q.val().get_bit(1) {
+            self.pausing.d.next = self.finished.val();
+        }
+
+        self.header.next = self.turns.q.val();
+        self.turns.d.next = self.turns.q.val() + self.lasts.q.val().get_bit(0);
+        if self.switch.val() {
+            self.turns.d.next = self.minus_one.val();
+        }
+        if self.idle.val() {
+            // The conductor's first two turns are not the frame's.
+            self.turns.d.next = self.minus_one.val() - 2;
+            self.lasts.d.next = 0.into();
+            self.switches.d.next = 0.into();
+            self.pausing.d.next = false;
+        }
+    }
+}
+
+/// Counts a frame's turns, and then has the lanes open the next frame.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Unframer {
+    pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    pub idle: Input,
+    /// This clock is a step.
+    pub advance: Input,
+    /// A turn's first step follows this clock.
+    pub begins: Input,
+    /// The image's last turn has begun.
+    pub finished: Input,
+    /// The frame has a turn left.
+    pub allowed: Output,
+    /// The lanes have the next frame's records.
+    pub loaded: Input,
+    /// That frame's turns less one.
+    pub header: Input<U<32>>,
+    /// The lanes open those records.
+    pub switch: Output,
+
+    /// The frame's turns that have not begun, less one, with a sign.
+    turns: Reg<U<33>>,
+    /// A turn began in the clock before.
+    began: Reg,
+    /// `switch` in this clock and each of the two before.
+    switches: Reg<U<3>>,
+    /// The frame is over, and the image is not.
+    ends: Wire,
+    /// A frame is over, and the next has not arrived.
+    frame_waits: Probe,
+}
+
+impl Logic for Unframer {
+    #[logic]
+    fn update(&mut self) {
+        self.allowed.next = !self.turns.q.val().get_bit(32) && !self.switches.q.val().any();
+        self.ends.next = self.turns.q.val().get_bit(32)
+            && !self.advance.val()
+            && !self.finished.val()
+            && !self.switch.val();
+        self.frame_waits.next = self.ends.val() && !self.loaded.val();
+        self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.loaded.val());
+        self.switch.next = self.switches.q.val().get_bit(0);
+        self.began.d.next = self.begins.val();
+        self.turns.d.next = self.turns.q.val() - self.began.q.val();
+        if self.switch.val() {
+            self.turns.d.next = self.header.val().get_bits::<33>(0);
+        }
+        if self.idle.val() {
+            // The conductor's first two turns need no code.
+            self.turns.d.next = 1.into();
+            self.began.d.next = false;
+            self.switches.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! Between the lanes' records and the payload.
+
+use skewbit_model::skew::lanes::Config;
+use skewbit_model::skew::lanes::schedule::RESERVE_WORDS;
+
+use super::rows::Rota;
+use super::{Get, Put};
+use crate::kit::*;
+use crate::stream::{Beat, Fifo, Sink, Source};
+
+/// Watches the lengths of a frame's records. It drives only a probe.
+#[derive(LogicBlock, Circuit, Default)]
+struct Balance {
+    clock: Input<Clock>,
+    /// A frame starts.
+    reset: Input,
+    /// A record starts.
+    starts: Input,
+    /// Its words less one.
+    length: Input<U<8>>,
+
+    /// The words at which a record is full.
+    full_words: Fixed<U<8>>,
+    /// The frame has a full record.
+    has_full: Reg,
+    /// It has a record of one or two words.
+    has_blank: Reg,
+    /// It has both.
+    starved: Probe,
+}
+
+impl Balance {
+    fn new(config: &Config) -> Self {
+        Self { full_words: Fixed::new((config.frame_words() - RESERVE_WORDS) as usize), ..Self::default() }
+    }
+}
+
+impl Logic for Balance {
+    #[logic]
+    fn update(&mut self) {
+        self.starved.next = self.has_full.q.val() && self.has_blank.q.val();
+        if self.reset.val() {
+            self.has_full.d.next = false;
+            self.has_blank.d.next = false;
+        } else if self.starts.val() {
+            self.has_full.d.next = self.has_full.q.val() || self.length.val() >= self.full_words.val();
+            self.has_blank.d.next = self.has_blank.q.val() || self.length.val() < 2;
+        }
+    }
+}
+
+/// Sends a closed frame, a word in each clock: its header, and then each lane's record from its last word to its first.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Sender {
+    pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    pub idle: Input,
+    /// A frame ends.
+    pub switch: Input,
+    /// With `switch`: its turns less one.
+    pub header: Input<U<32>>,
+    /// With `switch`: it is the image's last.
+    pub finished: Input,
+    /// Its records can be asked for.
+    pub closed: Input,
+    /// No word of a frame is left in the lanes, and there is room for a header.
+    pub sent: Output,
+    /// Asks for a word. A request that no lane can answer is lost.
+    pub ask: Output,
+    /// The answers.
+    pub get: Input<Get>,
+    /// The payload.
+    pub source: Source<U<32>>,
+
+    /// A frame is leaving.
+    busy: Reg,
+    /// Its records are being asked for.
+    asking: Reg,
+    /// It is the image's last.
+    is_final: Reg,
+    /// The next answer is the first of its record.
+    first: Reg,
+    /// What the word before carries into the next.
+    carry: Reg<U<2>>,
+    /// A word goes to the queue.
+    valid: Reg,
+    /// That word.
+    word: Reg<U<32>>,
+    /// It is the payload's last.
+    last: Reg,
+    /// The answer's earlier digit, and the carry from the word before.
+    upper: Wire<U<34>>,
+    /// The answer as one number.
+    sum: Wire<U<34>>,
+    /// The answer is its frame's last.
+    frame_ends: Wire,
+    records: Rota,
+    balance: Balance,
+    queue: Fifo<U<32>, 32>,
+    /// A word that has no carry of its own passes one on.
+    ripple: Probe,
+}
+
+impl Sender {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            records: Rota::new(config),
+            balance: Balance::new(config),
+            queue: Fifo::new(config.lanes() as usize + 4),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Sender {
+    #[logic]
+    fn update(&mut self) {
+        self.sent.next = !self.busy.q.val() && self.queue.sink.ready.val();
+        self.ask.next = self.asking.q.val() && self.queue.sink.ready.val();
+        self.records.idle.next = self.idle.val();
+        self.records.step.next = self.get.val().valid && !self.get.val().tag.any();
+        self.frame_ends.next = self.records.step.val() && self.records.last.val();
+        self.busy.d.next = self.switch.val() || (self.busy.q.val() && !self.frame_ends.val());
+        self.asking.d.next = self.closed.val() || (self.asking.q.val() && !self.frame_ends.val());
+
+        self.upper.next = ((self.get.val().word >> 17) << 16) | self.carry.q.val().get_bits::<34>(0);
+        self.sum.next = self.upper.val() + (self.get.val().word & 0x1_ffff);
+        self.ripple.next =
+            self.get.val().valid && self.sum.val().get_bit(32) && !self.upper.val().get_bit(32);
+        if self.get.val().valid {
+            self.carry.d.next = self.sum.val().get_bits::<2>(32);
+            self.first.d.next = self.records.step.val();
+        }
+        self.valid.d.next = self.switch.val() || self.get.val().valid;
+        self.last.d.next = self.frame_ends.val() && self.is_final.q.val();
+        if self.switch.val() {
+            self.is_final.d.next = self.finished.val();
+            self.word.d.next = self.header.val();
+        } else if self.first.q.val() {
+            // The lowest byte of a record is its length in words, less one.
+            self.word.d.next = (self.sum.val().get_bits::<24>(8).get_bits::<32>(0) << 8)
+                | self.get.val().tag.get_bits::<32>(0);
+        } else {
+            self.word.d.next = self.sum.val().get_bits::<32>(0);
+        }
+
+        self.balance.reset.next = self.idle.val() || self.switch.val();
+        self.balance.starts.next = self.get.val().valid && self.first.q.val();
+        self.balance.length.next = self.get.val().tag;
+
+        self.queue.reset.next = self.idle.val();
+        self.queue.sink.valid.next = self.valid.q.val();
+        self.queue.sink.data.next = self.word.q.val();
+        self.queue.sink.last.next = self.last.q.val();
+        connect!(self.queue.source, self.source);
+
+        if self.idle.val() {
+            self.busy.d.next = false;
+            self.asking.d.next = false;
+            self.first.d.next = true;
+            self.carry.d.next = 0.into();
+            self.valid.d.next = false;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Section {
+    /// The next word has a frame's turns.
+    Header,
+    /// It starts a record, and has its length.
+    Length,
+    /// It is another word of that record.
+    Body,
+    /// The frame is in the lanes, and waits for them to open it.
+    Loaded,
+}
+
+/// Puts the next frame into the lanes' inboxes while they decode the one before, a word in each clock. After the
+/// payload's end it makes frames of zeros, so the lanes never wait for ever.
+#[derive(LogicBlock, Circuit, Default)]
+pub struct Loader {
+    pub clock: Input<Clock>,
+    /// No image is running. It resets the block.
+    pub idle: Input,
+    /// The payload.
+    pub sink: Sink<Beat<U<32>>>,
+    /// A word for a lane.
+    pub put: Output<Put>,
+    /// The lanes have the next frame's records.
+    pub loaded: Output,
+    /// That frame's turns less one.
+    pub header: Output<U<32>>,
+    /// The payload ended before that frame did.
+    pub cut: Output,
+    /// The lanes open it.
+    pub switch: Input,
+
+    /// The words that a record can have, less one.
+    length_mask: Fixed<U<8>>,
+    section: Reg<Section>,
+    /// The payload's last beat has been taken.
+    ended: Reg,
+    is_cut: Reg,
+    turns: Reg<U<32>>,
+    /// The number of the word that was put last.
+    number: Reg<U<8>>,
+    result: Reg<Put>,
+    /// A word is taken, or made.
+    takes: Wire,
+    /// That word.
+    word: Wire<U<32>>,
+    /// Its number in its record.
+    own_number: Wire<U<8>>,
+    records: Rota,
+    balance: Balance,
+}
+
+impl Loader {
+    pub fn new(config: &Config) -> Self {
+        let length_mask = Fixed::new(config.frame_words() as usize - 1);
+        Self { length_mask, balance: Balance::new(config), records: Rota::new(config), ..Self::default() }
+    }
+}
+
+impl Logic for Loader {
+    #[logic]
+    fn update(&mut self) {
+        self.put.next = self.result.q.val();
+        self.loaded.next = self.section.q.val() == Section::Loaded;
+        self.header.next = self.turns.q.val();
+        self.cut.next = self.is_cut.q.val();
+        self.sink.ready.next = !self.loaded.val();
+        self.takes.next = !self.loaded.val() && (self.sink.valid.val() || self.ended.q.val());
+        self.word.next = self.sink.data.val().bytes;
+        if self.ended.q.val() || !self.sink.data.val().keep.get_bit(3) {
+            self.word.next = 0.into();
+            self.is_cut.d.next = self.is_cut.q.val() || self.takes.val();
+        }
+        self.ended.d.next = self.ended.q.val() || (self.takes.val() && self.sink.last.val());
+
+        // A record comes last word first.
+        if self.section.q.val() == Section::Length {
+            self.own_number.next = self.word.val().get_bits::<8>(0) & self.length_mask.val();
+        } else {
+            self.own_number.next = self.number.q.val() - 1;
+        }
+        self.result.d.next.valid = self.takes.val() && self.section.q.val() != Section::Header;
+        self.result.d.next.lane = self.records.lane.val();
+        self.result.d.next.address = (self.own_number.val().get_bits::<13>(0) << 1) | self.records.half.val();
+        self.result.d.next.word = self.word.val();
+        self.result.d.next.ends = self.section.q.val() == Section::Length;
+        self.records.idle.next = self.idle.val();
+        self.balance.reset.next = self.idle.val() || self.switch.val();
+        self.balance.starts.next = self.takes.val() && self.section.q.val() == Section::Length;
+        self.balance.length.next = self.own_number.val();
+        self.records.step.next = false;
+        if self.switch.val() {
+            self.section.d.next = Section::Header;
+        } else if self.takes.val() && self.section.q.val() == Section::Header {
+            self.turns.d.next = self.word.val();
+            self.section.d.next = Section::Length;
+        } else if self.takes.val() {
+            self.number.d.next = self.own_number.val();
+            self.records.step.next = !self.own_number.val().any();
+            if self.own_number.val().any() {
+                self.section.d.next = Section::Body;
+            } else if self.records.last.val() {
+                self.section.d.next = Section::Loaded;
+            } else {
+                self.section.d.next = Section::Length;
+            }
+        }
+
+        if self.idle.val() {
+            self.section.d.next = Section::Header;
+            self.ended.d.next = false;
+            self.is_cut.d.next = false;
+            self.result.d.next.valid = false;
+        }
+    }
+}
