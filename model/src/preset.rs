@@ -37,8 +37,6 @@ presets! {
     SkewSmall, "skew-small", Skew(skew::presets::small());
     /// Adaptive, 16 context pixels with inheritance.
     SkewMax, "skew-max", Skew(skew::presets::max());
-    /// Sixteen skew coders side by side: a gigapixel a second on any page, both ways.
-    SkewWide, "skew-wide", Lanes(skew::lanes::presets::wide());
     /// JBIG's 10-pixel template with the image's own static table.
     Paper, "paper", Skew(skew::presets::paper());
     /// The transition coder on 32-bit words.
@@ -53,6 +51,8 @@ presets! {
     SkewMix, "skew-mix", Mix(skew::mix::presets::standard());
     /// The same with fourteen, which fill an ECP5-45F. The smallest output.
     SkewMixMax, "skew-mix-max", Mix(skew::mix::presets::max());
+    /// Sixteen skew coders side by side: a gigapixel a second on any page, both ways.
+    SkewWide, "skew-wide", Lanes(skew::lanes::presets::wide());
 }
 
 impl Preset {

@@ -5,16 +5,25 @@ use rayon::prelude::*;
 use crate::Bitmap;
 use crate::skew::{Config, Counts, Prediction, Table};
 
+/// A starting state's surprises are taken to be this much rarer than they were. The adaptive estimator falls sooner
+/// than it rises, so it is better off starting high.
+const START_DARING: f64 = 0.85;
+
 /// One table for some images together.
+fn pooled<'a>(members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Table {
+    table(black_shares(f64::INFINITY, members, contexts).into_iter())
+}
+
+fn table(black_shares: impl Iterator<Item = f64>) -> Table {
+    let entry = |share: f64| Prediction::from_counts(((1.0 - share) * 1e9) as u64, (share * 1e9) as u64);
+    Table::new(black_shares.map(entry).collect()).expect("a template has a power of two of contexts")
+}
+
+/// How often each context is black. No image counts as more than `most` decisions in one context.
 ///
 /// The paper's rule would be sure of a context that it has seen once, and know nothing of one that it has
 /// not. So each context is drawn towards its parent, the same context without its last pixel.
-fn pooled<'a>(members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Table {
-    pooled_up_to(f64::INFINITY, members, contexts)
-}
-
-/// As [`pooled`], but no image counts as more than `most` decisions in one context.
-fn pooled_up_to<'a>(most: f64, members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Table {
+fn black_shares<'a>(most: f64, members: impl Iterator<Item = &'a Counts>, contexts: usize) -> Vec<f64> {
     let mut counts = vec![[0.0; 2]; contexts];
     for member in members {
         for (sums, own) in counts.iter_mut().zip(&member.0) {
@@ -32,8 +41,7 @@ fn pooled_up_to<'a>(most: f64, members: impl Iterator<Item = &'a Counts>, contex
         };
         black = (0..size).map(share).collect();
     }
-    let entry = |share: f64| Prediction::from_counts(((1.0 - share) * 1e9) as u64, (share * 1e9) as u64);
-    Table::new(black.into_iter().map(entry).collect()).expect("a template has a power of two of contexts")
+    black
 }
 
 fn count(config: &Config, images: &[Vec<Bitmap>]) -> Vec<Counts> {
@@ -47,7 +55,10 @@ fn count(config: &Config, images: &[Vec<Bitmap>]) -> Vec<Counts> {
 
 /// A starting table for a coder that has forgotten it after so many `decisions` in a context.
 pub fn start(config: &Config, images: &[Vec<Bitmap>], decisions: u32) -> Table {
-    pooled_up_to(decisions.into(), count(config, images).iter(), config.template().contexts())
+    let shares = black_shares(decisions.into(), count(config, images).iter(), config.template().contexts());
+    let daring =
+        |share: f64| if share < 0.5 { share * START_DARING } else { 1.0 - (1.0 - share) * START_DARING };
+    table(shares.into_iter().map(daring))
 }
 
 /// Sorts images, each given as its pieces, into at most `groups` by which table codes them best, and returns

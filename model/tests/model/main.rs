@@ -4,6 +4,7 @@ mod config_file;
 mod container;
 mod g4;
 mod jbig2;
+mod lanes;
 mod mix;
 mod oracle;
 mod paper;

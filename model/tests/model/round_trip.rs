@@ -9,7 +9,7 @@ use skewbit_model::{Bitmap, Coder, Decoder, Encoder, Error, Payload, Preset, str
 use crate::strategies::{coder, coder_without_skipping, image, seeded, sparse_image};
 
 /// Both decoders give the same rows of any payload, and refuse it at the same row.
-fn assert_decoders_agree(coder: &Coder, payload: &Payload, width: u32, height: u32) {
+pub fn assert_decoders_agree(coder: &Coder, payload: &Payload, width: u32, height: u32) {
     let mut decoder = Decoder::new(coder, width, payload.table.as_ref()).unwrap();
     let (mut source, mut raster) = (payload.bytes.as_slice(), vec![0; stride(width) * height as usize]);
     let read = raster.chunks_mut(stride(width)).map(|row| decoder.read_row(&mut source, row));
@@ -175,7 +175,9 @@ fn rows_stream_in_both_directions_and_padding_is_ignored() {
             encoder.drain(&mut bytes);
         }
         let tail = encoder.finish();
-        assert!(tail.len() <= 16, "{preset} holds back {} bytes", tail.len());
+        // Lanes hold back an unfinished batch of rows, and a frame.
+        let most = if *preset == Preset::SkewWide { 50_000 } else { 16 };
+        assert!(tail.len() <= most, "{preset} holds back {} bytes", tail.len());
         bytes.extend(tail);
         assert_eq!(bytes, coder.encode(&image).unwrap().bytes, "{preset}");
 
@@ -197,6 +199,7 @@ fn noise_grows_little() {
         (Preset::SkewMax, 108),
         (Preset::SkewMix, 108),
         (Preset::SkewMixMax, 108),
+        (Preset::SkewWide, 108),
         (Preset::Paper, 108),
         (Preset::Transition, 115),
         (Preset::Transition64, 115),
@@ -239,7 +242,9 @@ fn every_step_has_its_coders_columns() {
         assert_eq!(columns[..2], ["x", "y"], "{preset}");
         let rows: Vec<Vec<_>> =
             steps.iter().map(|step| (0..columns.len()).map(|at| step.column(at)).collect()).collect();
-        assert!(rows.is_sorted_by_key(|row| (row[1], row[0])), "{preset}");
+        // In each turn, each lane codes a word.
+        let turn = |row: &Vec<u64>| if *preset == Preset::SkewWide { row[1] + row[0] / 32 } else { 0 };
+        assert!(rows.is_sorted_by_key(|row| (turn(row), row[1], row[0])), "{preset}");
         assert_eq!((rows[0][1], rows[rows.len() - 1][1]), (0, 4), "{preset}");
         // A step of G4 names the column where it ends, and one of JBIG2 may follow blank pixels.
         assert!(rows[0][0] == 0 || matches!(preset, Preset::G4 | Preset::Jbig2), "{preset}");

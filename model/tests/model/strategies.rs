@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::skew::lanes;
 use skewbit_model::skew::mix::{self, WeightTable};
 use skewbit_model::skew::{self, Bank, Model, Prediction, Skew, Table, Template};
 use skewbit_model::{Bitmap, Coder, Preset, jbig2, transition};
@@ -107,6 +108,20 @@ pub fn mix_config() -> impl Strategy<Value = mix::Config> {
     )
 }
 
+/// Also what no core takes: any first pixel, and the pixels just to the left.
+pub fn lanes_config() -> impl Strategy<Value = lanes::Config> {
+    let lanes = prop_oneof![3 => 2..=5_u32, 1 => 2..=32_u32];
+    let words = prop::sample::select(&[64, 64, 128, 256][..]);
+    (template(), lanes, words, prop::option::of(any::<u64>())).prop_filter_map(
+        "too far",
+        |(template, lanes, words, seed)| {
+            let model = seed.map_or(Model::Adaptive, |seed| Model::Primed(random_table(&template, seed)));
+            let engine = skew::Config::new(template, model).unwrap();
+            lanes::Config::new(lanes, &engine).ok()?.with_frame_words(words).ok()
+        },
+    )
+}
+
 fn jbig2_config() -> impl Strategy<Value = jbig2::Config> {
     let pixel = prop_oneof![(-8..=8_i8, -8..0_i8), (-8..0_i8, Just(0)), (any::<i8>(), i8::MIN..0)];
     (0..4_u32, prop::array::uniform4(pixel)).prop_map(|(template, pixels)| {
@@ -121,6 +136,7 @@ pub fn coder() -> impl Strategy<Value = Coder> {
         3 => skew_config().prop_map(Coder::Skew),
         2 => prop::sample::select(Preset::ALL).prop_map(Preset::coder),
         1 => mix_config().prop_map(Coder::Mix),
+        1 => lanes_config().prop_map(Coder::Lanes),
         1 => jbig2_config().prop_map(Coder::Jbig2),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::new(bits).unwrap())),
         1 => (2..=64_u32).prop_map(|bits| Coder::Transition(transition::Config::plain(bits).unwrap())),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use skewbit_hdl::skew::random_table;
 use skewbit_hdl::{Design, Role, Side, Wrappers};
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::skew::Table;
+use skewbit_model::skew::{Table, lanes};
 use skewbit_model::{Bitmap, Coder, Payload};
 
 use super::designs::Sides;
@@ -38,6 +38,7 @@ pub struct Case {
 }
 
 const CARRY_CHAINS: &str = "carry-chains";
+const UNEQUAL_LANES: &str = "unequal-lanes";
 
 /// An image whose skew code is full of carries and stuffing. It is decoded from a payload with long runs
 /// of zeros and of ones, which the encoder's interval must then straddle.
@@ -61,7 +62,35 @@ pub(crate) fn carry_chains(
         .filter(|_| coder.has_skew_interval())
 }
 
+/// An image in which each lane is blank, or noise, or calm with storms of surprises.
+pub(crate) fn unequal_lanes(coder: &Coder, width: u32, height: u32, seed: u64) -> Option<Bitmap> {
+    let (Coder::Lanes(config), mut random) = (coder, Random(seed)) else { return None };
+    let (first, kinds) = (random.below(3), random.pick(&[2, 3, 3]));
+    let mut counts = vec![0; config.lanes() as usize];
+    Some(lanes::steer(config, width, height, |y, skew| {
+        let count = &mut counts[(y % config.lanes()) as usize];
+        *count += 1;
+        match (first + y % config.lanes()) % kinds {
+            0 => random.one_in(2),
+            1 => *count % 2500 > 2000 && skew > 1,
+            _ => false,
+        }
+    }))
+}
+
 impl Recipe {
+    /// So large that a lane can fill a frame or two.
+    fn of_unequal_lanes(self, config: &lanes::Config, random: &mut Random, design: &Design) -> Self {
+        let width = (32 * config.lanes() + random.below(1500)).min(design.max_width());
+        let pixels = config.lanes() * config.frame_words() * (28 + random.below(36));
+        Self {
+            pattern: UNEQUAL_LANES.into(),
+            width: width as u16,
+            height: (pixels / width).min(600) as u16,
+            ..self
+        }
+    }
+
     fn random(random: &mut Random, design: &Design, role: Role) -> Self {
         let width = match random.below(8) {
             0 => random.pick(&[1, 2, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 128, 129]),
@@ -77,7 +106,7 @@ impl Recipe {
         let tallest =
             (random.pick(&[500, 6000, if beats_are_small { 2000 } else { 20_000 }]) / width).clamp(3, 80);
         let pattern = if random.one_in(6) { CARRY_CHAINS.into() } else { random.pick(Pattern::ALL).name() };
-        Self {
+        let recipe = Self {
             pattern,
             width: width as u16,
             height: 1 + random.below(tallest) as u16,
@@ -90,6 +119,12 @@ impl Recipe {
                     .one_in(if design.wrappers().is_bare() { 3 } else { 2 })
                     .then(|| random.pick(&Fault::of(design.wrappers(), role))),
             },
+        };
+        match design.coder() {
+            Coder::Lanes(config) if !beats_are_small && random.one_in(6) => {
+                recipe.of_unequal_lanes(config, random, design)
+            }
+            _ => recipe,
         }
     }
 
@@ -100,11 +135,12 @@ impl Recipe {
             .filter(|_| coder.is_static())
             .map(|seed| random_table(coder.table_entries(), seed));
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
-        let chains = pattern
-            .is_none()
-            .then(|| carry_chains(coder, table.as_ref(), width, height, self.seed))
-            .flatten();
-        let image = chains
+        let special = match self.pattern.as_str() {
+            CARRY_CHAINS => carry_chains(coder, table.as_ref(), width, height, self.seed),
+            UNEQUAL_LANES => unequal_lanes(coder, width, height, self.seed),
+            _ => None,
+        };
+        let image = special
             .map_or_else(|| pattern.unwrap_or(Pattern::Transitions).draw(width, height, self.seed), Ok)?;
         let mut packet = Packet::of(design, role, &image, table.or_else(|| coder.fit(&image)))?;
 
@@ -180,8 +216,10 @@ impl Case {
         let case: Self =
             serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
         let faults = Fault::of(&case.wrappers()?, case.role());
-        let known =
-            |name: &str| name == CARRY_CHAINS || Pattern::ALL.iter().any(|pattern| pattern.name() == name);
+        let known = |name: &str| {
+            [CARRY_CHAINS, UNEQUAL_LANES].contains(&name)
+                || Pattern::ALL.iter().any(|pattern| pattern.name() == name)
+        };
         let fits = |image: &Recipe| {
             known(&image.pattern)
                 && (1..=1 << 24).contains(&(u32::from(image.width) * u32::from(image.height)))

@@ -75,7 +75,8 @@ fn the_verilog_matches_the_model_and_the_circuit() {
 }
 
 /// These take Yosys and Verilator minutes.
-const LARGEST: [Preset; 4] = [Preset::SkewMax, Preset::Transition64, Preset::SkewMix, Preset::SkewMixMax];
+const LARGEST: [Preset; 5] =
+    [Preset::SkewMax, Preset::Transition64, Preset::SkewMix, Preset::SkewMixMax, Preset::SkewWide];
 
 #[test]
 fn the_synthesised_netlists_pass_the_vectors() {

@@ -29,13 +29,15 @@ impl Logic for Chain {
         self.lanes[0].tick_in.next = self.tick_in.val();
         self.lanes[0].put_in.next = self.put.val();
         self.lanes[0].get_in.next = 0.into();
-        for k in 1..self.lanes.len() {
-            self.lanes[k].tick_in.next = self.lanes[k - 1].tick_out.val();
-            self.lanes[k].put_in.next = self.lanes[k - 1].put_out.val();
-            self.lanes[k].get_in.next = self.lanes[k - 1].get_out.val();
+        for k in 0..self.lanes.len().saturating_sub(1) {
+            self.lanes[k + 1].tick_in.next = self.lanes[k].tick_out.val();
+            self.lanes[k + 1].put_in.next = self.lanes[k].put_out.val();
+            self.lanes[k + 1].get_in.next = self.lanes[k].get_out.val();
         }
-        self.tick_out.next = self.lanes[self.lanes.len() - 1].tick_out.val();
-        self.get.next = self.lanes[self.lanes.len() - 1].get_out.val();
+        for last in self.lanes.len().saturating_sub(1)..self.lanes.len() {
+            self.tick_out.next = self.lanes[last].tick_out.val();
+            self.get.next = self.lanes[last].get_out.val();
+        }
     }
 }
 

@@ -76,6 +76,7 @@ impl Framer {
 impl Logic for Framer {
     #[logic]
     fn update(&mut self) {
+        self.switch.next = self.switches.q.val().get_bit(0);
         self.lasts.d.next = (self.lasts.q.val() << 1) | self.last.val();
         self.report.next = self.lasts.q.val().get_bit(3);
         self.spent.reset.next = self.idle.val() || self.switch.val();
@@ -91,7 +92,6 @@ impl Logic for Framer {
             !self.pausing.q.val() && !self.pending.any.val() && (self.finished.val() || !self.allowed.val());
         self.frame_waits.next = self.ends.val() && !self.sent.val();
         self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.sent.val());
-        self.switch.next = self.switches.q.val().get_bit(0);
         self.closed.next = self.switches.q.val().get_bit(6);
         if self.ends.val() && self.sent.val() {
             self.pausing.d.next = true;
@@ -150,6 +150,7 @@ pub struct Unframer {
 impl Logic for Unframer {
     #[logic]
     fn update(&mut self) {
+        self.switch.next = self.switches.q.val().get_bit(0);
         self.allowed.next = !self.turns.q.val().get_bit(32) && !self.switches.q.val().any();
         self.ends.next = self.turns.q.val().get_bit(32)
             && !self.advance.val()
@@ -157,7 +158,6 @@ impl Logic for Unframer {
             && !self.switch.val();
         self.frame_waits.next = self.ends.val() && !self.loaded.val();
         self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.loaded.val());
-        self.switch.next = self.switches.q.val().get_bit(0);
         self.began.d.next = self.begins.val();
         self.turns.d.next = self.turns.q.val() - self.began.q.val();
         if self.switch.val() {

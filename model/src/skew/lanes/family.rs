@@ -88,7 +88,7 @@ impl Family for Config {
         let (lanes, frame_bits) = (fields.byte()?, fields.byte()?);
         let engine = match fields.byte()? {
             0 => skew::record::read(fields)?.0,
-            1 => presets::engine()?,
+            1 => presets::wide()?.engine().clone(),
             form => return Err(Error::NewerFeature("engine for lanes", form)),
         };
         let frame_words = 1_u32.checked_shl(frame_bits.into()).unwrap_or(0);

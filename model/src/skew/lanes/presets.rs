@@ -1,5 +1,9 @@
-//! The engine of `skew-wide`. `skewbit train` made its template and its starting table. Files name it by number, so
-//! it never changes.
+//! The engine of `skew-wide`. Files name it by number, so it never changes.
+//!
+//! `skewbit train --model primed --line-buffers 4` found the template and made the starting table, from CCITT pages 1,
+//! 4, 5 and 7, three scans, and a quarter of the rows of three halftones.
+
+use std::sync::LazyLock;
 
 use super::Config;
 use crate::Result;
@@ -14,18 +18,20 @@ const TAPS: [(i8, i8); 12] = [
     (2, -1),
     (-1, -2),
     (-3, -1),
+    (-2, -2),
     (1, -3),
-    (3, -2),
     (-4, 0),
-    (4, -4),
+    (2, -3),
 ];
 
-pub fn engine() -> Result<skew::Config> {
-    let _ = Table::from_text;
-    skew::Config::new(Template::new(&TAPS)?, Model::Adaptive)
-}
+static ENGINE: LazyLock<skew::Config> = LazyLock::new(|| {
+    let engine = || {
+        skew::Config::new(Template::new(&TAPS)?, Model::Primed(Table::from_text(include_str!("wide.table"))?))
+    };
+    engine().expect("the table has an entry for each context")
+});
 
 /// `skew-wide`.
 pub fn wide() -> Result<Config> {
-    Config::new(16, &engine()?)
+    Config::new(16, &ENGINE)
 }
