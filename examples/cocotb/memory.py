@@ -4,7 +4,6 @@ Its arguments are the program skewbit, a preset, the pixels' side (memory or vid
 `skewbit generate` wrote. The payload is in memory. The judges are `skewbit compress`, zlib and the image itself.
 """
 
-import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -64,12 +63,11 @@ async def a_width_of_zero(dut: Any) -> None:
 
 
 def main() -> None:
-    skewbit, preset, pixels, kit = *sys.argv[1:4], Path(sys.argv[4]).resolve()
+    preset, pixels, kit = *sys.argv[1:3], Path(sys.argv[3]).resolve()
     for source in [kit / "skewbit_encoder.v", *kit.glob("skewbit_decoder.v")]:
         runner, top = get_runner("icarus"), source.stem
         runner.build(sources=[source], hdl_toplevel=top, build_dir=kit / top, timescale=("1ns", "1ns"))
-        program = os.path.abspath(skewbit) if "/" in skewbit else skewbit
-        settings = {"SKEWBIT": program, "PRESET": preset, "KIT": str(kit)}
+        settings = {"PRESET": preset, "KIT": str(kit)}
         modules = ["memory", "firmware"] if pixels == "memory" else ["memory"]
         tests, failures = get_results(runner.test(test_module=modules, hdl_toplevel=top, extra_env=settings))
         if failures or not tests:

@@ -4,12 +4,12 @@ import logging
 import os
 import random
 import re
-import subprocess
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import skewbit
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
 from cocotbext.axi import (
@@ -22,7 +22,7 @@ from cocotbext.axi import (
     AxiStreamSink,
     AxiStreamSource,
 )
-from golden import pauses
+from stream import pauses
 
 MEMORY_BYTES = 0x8000
 # Both buffers start just below a 4 KB line.
@@ -40,11 +40,9 @@ class Page:
         bits = ["".join("01"[black] for black in line).ljust(8 * row_bytes, "0") for line in self.pixels]
         self.rows = [int(line, 2).to_bytes(row_bytes, "big") for line in bits]
         self.crc = zlib.crc32(b"".join(self.rows))
-        is_static = "REG_TABLE" in constants()
-        command = [os.environ["SKEWBIT"], "compress", "-", "-o", "-", "--payload-only"]
-        command += ["--preset", os.environ["PRESET"], *(["--table", "table.bin"] if is_static else [])]
-        self.payload = subprocess.check_output(command, input=b"P4 %d %d\n" % (width, height) + b"".join(self.rows))
-        self.table = Path("table.bin").read_bytes() if is_static else b""
+        coder = skewbit.Coder(os.environ["PRESET"])
+        self.payload = coder.encode(b"".join(self.rows), width, height)
+        self.table = coder.fit_table(b"".join(self.rows), width, height) or b""
 
 
 def constants() -> dict[str, int]:
@@ -122,9 +120,8 @@ class Rig:
         self.expect(page, raster=self.encodes)
         self.ram.write(0, self.expected)
         if page.table != self.table:
-            self.table, bits = page.table, "".join(f"{byte:08b}" for byte in page.table)
-            entries = [int(bits[i : i + 5], 2) for i in range(0, len(bits) - 4, 5)]
-            await self.cpu.write_dwords(self.map["REG_TABLE"], entries)
+            self.table = page.table
+            await self.cpu.write_dwords(self.map["REG_TABLE"], list(page.table))
         settings = {"WIDTH": page.width, "HEIGHT": page.height, "STRIDE": page.stride, "THRESHOLD": THRESHOLD}
         settings |= {"RASTER": RASTER, "PAYLOAD": PAYLOAD, "PAYLOAD_BYTES": payload_bytes or len(page.payload)}
         for register, value in settings.items():

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::baselines::{Baseline, dct};
+use crate::baselines::{Baseline, dct, fractal};
 use crate::container::{Event, Options, Reader, Writer};
 use crate::entropy::entropy_bits;
 use crate::skew::{self, Counts, Model, Template};
@@ -48,15 +48,28 @@ pub fn baseline_bytes(pictures: &[Picture]) -> Result<Vec<(&'static str, u64)>> 
     Baseline::ALL.par_iter().map(total).collect()
 }
 
-/// The bytes of the lossy reference and its PSNR in dB, or `None` unless every picture is grey.
+/// The bytes of the lossy DCT reference and its PSNR in dB, or `None` unless every picture is grey.
 pub fn lossy_bytes(pictures: &[Picture]) -> Result<Option<(u64, f64)>> {
+    lossy(pictures, dct::encode, dct::decode)
+}
+
+/// As [`lossy_bytes`], for fractal coding.
+pub fn fractal_bytes(pictures: &[Picture]) -> Result<Option<(u64, f64)>> {
+    lossy(pictures, fractal::encode, fractal::decode)
+}
+
+fn lossy(
+    pictures: &[Picture],
+    encode: fn(&[u16], usize, u16) -> Vec<u8>,
+    decode: fn(&[u8]) -> Option<Vec<u16>>,
+) -> Result<Option<(u64, f64)>> {
     let (mut bytes, mut squares, mut count) = (0, 0.0, 0);
     for picture in pictures {
         let (Some(samples), maxval) = (picture.samples(), picture.page().depth().maxval()) else {
             return Ok(None);
         };
-        let stream = dct::encode(&samples, picture.page().width() as usize, maxval);
-        let errors = samples.iter().zip(dct::decode(&stream).ok_or(WRONG)?).map(|(a, b)| a.abs_diff(b));
+        let stream = encode(&samples, picture.page().width() as usize, maxval);
+        let errors = samples.iter().zip(decode(&stream).ok_or(WRONG)?).map(|(a, b)| a.abs_diff(b));
         squares += errors.map(|error| (f64::from(error) / f64::from(maxval)).powi(2)).sum::<f64>();
         (bytes, count) = (bytes + stream.len() as u64, count + samples.len());
     }

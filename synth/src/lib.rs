@@ -33,7 +33,7 @@ pub use block::CoreBlock;
 pub use cores::Cores;
 pub use error::{Error, Result};
 pub use report::Report;
-#[doc(hidden)]
-pub use run::netlist;
 pub use run::{Options, synthesise};
+#[doc(hidden)]
+pub use run::{ice40_netlist, netlist};
 pub use target::Target;

@@ -73,10 +73,12 @@ fn harness(top: &str, ports: &[Port]) -> String {
         .replace("@TOP@", top)
 }
 
-fn route(device: &Device, folder: &Path, seed: u32, what: &str) -> Result<Routed> {
+fn route(device: &Device, placer: &str, folder: &Path, seed: u32, what: &str) -> Result<Routed> {
     let (log, report) = (format!("nextpnr-{seed}.log"), format!("nextpnr-{seed}.json"));
     // The goal is out of reach on purpose: it keeps every path under pressure, and the result is the rate met.
-    let rest = format!("--json netlist.json --report {report} --seed {seed} --freq 200 --timing-allow-fail");
+    let rest = format!(
+        "--json netlist.json --report {report} --seed {seed} --placer {placer} --freq 200 --timing-allow-fail"
+    );
     let arguments: Vec<_> = device.arguments.iter().copied().chain(rest.split(' ')).collect();
     remove_stale(&folder.join(&report))?;
     if let Err(error) = device.tool.run(folder, &log, &arguments) {
@@ -121,7 +123,11 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
     let Some(device) = device else { return Ok(report) };
     let netlist = read_json::<Netlist>(Tool::YOSYS, &folder.join("netlist.json"))?;
     let what = format!("the {role} does not fit the {target}");
-    let seeds = (1..=options.seeds.max(1)).into_par_iter().map(|seed| route(&device, &folder, seed, &what));
+    // The default placer tears some lane in two, and puts the halves of its loop at opposite ends of the chip.
+    let has_lanes = cores.design().family().lanes() > 1;
+    let placer = if has_lanes && target == Target::Ecp5 { "static" } else { "heap" };
+    let seeds =
+        (1..=options.seeds.max(1)).into_par_iter().map(|seed| route(&device, placer, &folder, seed, &what));
     let mut routed = seeds.collect::<Result<Vec<_>>>()?;
     report.seeds_mhz = routed.iter().map(Routed::mhz).collect();
     routed.sort_by(|a, b| a.mhz().total_cmp(&b.mhz()));
@@ -135,12 +141,21 @@ pub fn synthesise(cores: &Cores, role: Role, options: &Options) -> Result<Report
 
 /// A core after Yosys's technology-independent synthesis: gates, flip-flops and memories, as Verilog.
 pub fn netlist(cores: &Cores, role: Role) -> Result<String> {
+    write_netlist(cores, role, include_str!("../templates/netlist.ys"))
+}
+
+/// A core as mapped to an iCE40's cells, block RAMs included, and then Yosys's models of those cells.
+#[doc(hidden)]
+pub fn ice40_netlist(cores: &Cores, role: Role) -> Result<String> {
+    // Verilog-2005 has no default values for ports.
+    Ok("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n".to_string()
+        + &write_netlist(cores, role, include_str!("../templates/ice40.ys"))?)
+}
+
+fn write_netlist(cores: &Cores, role: Role, script: &str) -> Result<String> {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("core.v"), cores.verilog(role)?)?;
-    fs::write(
-        folder.path().join("netlist.ys"),
-        include_str!("../templates/netlist.ys").replace("@TOP@", &cores.top(role)),
-    )?;
+    fs::write(folder.path().join("netlist.ys"), script.replace("@TOP@", &cores.top(role)))?;
     Tool::YOSYS.run(folder.path(), "yosys.log", &["-q", "netlist.ys"])?;
     Ok(String::from_utf8_lossy(&read_output(Tool::YOSYS, &folder.path().join("netlist.v"))?).into_owned())
 }

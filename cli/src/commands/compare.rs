@@ -19,7 +19,7 @@ pub struct Args {
     /// Image files. The sizes are totals, with each page coded on its own
     #[arg(required = true, value_name = "IMAGE")]
     images: Vec<PathBuf>,
-    /// For grey images: adds a lossy DCT row, as a reference
+    /// For grey images: adds lossy rows for the DCT and for fractal coding, as references
     #[arg(long, conflicts_with = "sweep")]
     lossy: bool,
     /// Shows size against template size, static and adaptive, in place of the table of coders
@@ -66,11 +66,16 @@ fn rows(args: &Args, pictures: &[Picture]) -> Result<Vec<Row>> {
     if let Some(path) = &args.coder.config {
         coders.push((name(path), "config", args.coder.coder()?));
     }
-    let lossy = args
-        .lossy
-        .then(|| compare::lossy_bytes(pictures)?.ok_or(anyhow!("--lossy needs every image to be grey")));
-    let (lossy, bar, mut rows) =
-        (lossy.transpose()?, terminal::progress("coding", 2 * coders.len() as u64), Vec::new());
+    let mut lossy = Vec::new();
+    if args.lossy {
+        for (name, result) in
+            [("dct", compare::lossy_bytes(pictures)?), ("fractal", compare::fractal_bytes(pictures)?)]
+        {
+            let (bytes, psnr) = result.ok_or(anyhow!("--lossy needs every image to be grey"))?;
+            lossy.push(Row { psnr_db: Some(psnr), ..row(&format!("{name} (LOSSY)"), "lossy", bytes) });
+        }
+    }
+    let (bar, mut rows) = (terminal::progress("coding", 2 * coders.len() as u64), Vec::new());
     for (name, kind, coder) in &coders {
         rows.push(row(name, kind, compare::coder_bytes(coder, Options::default(), pictures)?));
         bar.inc(1);
@@ -79,7 +84,7 @@ fn rows(args: &Args, pictures: &[Picture]) -> Result<Vec<Row>> {
         compare::baseline_bytes(pictures)?.into_iter().map(|(name, bytes)| row(name, "baseline", bytes)),
     );
     rows.sort_by_key(|row| row.bytes);
-    rows.extend(lossy.map(|(bytes, psnr)| Row { psnr_db: Some(psnr), ..row("dct (LOSSY)", "lossy", bytes) }));
+    rows.extend(lossy);
     let (alone, given) = compare::entropies(pictures)?;
     rows.extend(
         [("order-0 entropy", alone), ("context entropy", given)]

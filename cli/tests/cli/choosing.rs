@@ -41,18 +41,19 @@ fn compare_counts_real_files_and_ranks_the_baselines_below() {
 }
 
 #[test]
-fn the_lossy_row_is_marked_and_has_its_psnr() {
+fn the_lossy_rows_are_marked_and_have_their_psnr() {
     let desk = Desk::new();
     desk.write(
         "grey.pgm",
         pgm(61, 255, &(0..61 * 45).map(|at| at % 61 * 2 + at / 61 * 3).collect::<Vec<_>>()),
     );
     let rows = desk.json("skewbit compare grey.pgm --lossy --json");
-    let lossy = rows.as_array().unwrap().iter().find(|row| row["kind"] == "lossy").unwrap();
-    assert!(
-        lossy["coder"] == "dct (LOSSY)" && (35.0..60.0).contains(&lossy["psnr_db"].as_f64().unwrap()),
-        "{lossy}"
-    );
+    let lossy: Vec<_> = rows.as_array().unwrap().iter().filter(|row| row["kind"] == "lossy").collect();
+    assert_eq!(lossy.iter().map(|row| &row["coder"]).collect::<Vec<_>>(), ["dct (LOSSY)", "fractal (LOSSY)"]);
+    for row in lossy {
+        assert!((35.0..60.0).contains(&row["psnr_db"].as_f64().unwrap()), "{row}");
+        assert!(row["ratio"].as_f64() > Some(5.0), "{row}");
+    }
 }
 
 #[test]
@@ -159,6 +160,23 @@ fn a_bank_is_chosen_by_page_and_asked_for_by_name() {
         "skewbit decompress lean.skb -o x.pbm --config other.toml",
         &["other.toml", "checksums differ"],
     );
+}
+
+#[test]
+fn trained_lanes_keep_their_number_shrink_an_unseen_halftone_and_run_in_the_cores() {
+    let desk = Desk::new();
+    desk.write("seen.pbm", halftone(0.0));
+    desk.write("unseen.pbm", halftone(2.0));
+    desk.write("three.toml", "coder = \"lanes\"\nlanes = 3\n");
+    desk.run("skewbit train seen.pbm --config three.toml --context-bits 10 --tries 30 -o mine.toml");
+    assert!(desk.text("cat mine.toml").contains("lanes = 3\n"));
+    let size = |name| {
+        desk.run(&format!("skewbit compress unseen.pbm -o - --payload-only --config {name}.toml")).len()
+    };
+    assert!(100 * size("mine") < 95 * size("three"), "{} and {}", size("mine"), size("three"));
+    assert_eq!(desk.through("unseen.pbm --config mine.toml", "pbm"), desk.read("unseen.pbm"));
+    desk.run("pamcut -width 200 -height 20 unseen.pbm | skewbit sim - --config mine.toml --stall 0.2");
+    desk.refuses("skewbit train page.pbm -o a.toml --preset skew-wide --model static", &["no static tables"]);
 }
 
 #[test]

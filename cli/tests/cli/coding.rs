@@ -102,7 +102,7 @@ fn a_configuration_is_read_in_the_encodings_that_editors_write() {
 fn the_examples_on_the_formats_page_are_true() {
     let (desk, page) = (Desk::new(), std::fs::read_to_string(root().join("docs/format.md")).unwrap());
     let examples: Vec<_> = page.split("```console\n$ ").skip(1).collect();
-    assert_eq!(examples.len(), 5);
+    assert_eq!(examples.len(), 6);
     for example in examples {
         let (command, rest) = example.split_once('\n').unwrap();
         let lines = rest.lines().take_while(|&line| line != "```");

@@ -16,7 +16,7 @@ mod guard;
 mod history;
 mod interval;
 mod issue;
-mod lanes;
+pub mod lanes;
 mod lookahead;
 mod memory;
 mod mix;

@@ -1,5 +1,5 @@
 //! The lossy pipeline of JPEG: 8 x 8 cosine transform, quantisation, zigzag, run lengths and Huffman. It is
-//! a reference for grey images only; nothing else in skewbit loses anything.
+//! a reference for grey images only.
 
 use std::array::from_fn;
 use std::sync::LazyLock;

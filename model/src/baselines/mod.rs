@@ -11,6 +11,7 @@ mod bits;
 mod centred;
 pub mod dct;
 mod difference;
+pub mod fractal;
 mod huffman;
 mod interpolative;
 mod lzw;

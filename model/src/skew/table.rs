@@ -53,7 +53,9 @@ impl Prediction {
         u8::from(self.mps) << 4 | self.skew.0
     }
 
-    fn from_bits(bits: u8) -> Result<Self> {
+    /// The reverse of [`Prediction::to_bits`].
+    #[doc(hidden)]
+    pub fn from_bits(bits: u8) -> Result<Self> {
         Ok(Self { mps: bits & 16 != 0, skew: Skew::new((bits & 15).into())? })
     }
 }

@@ -14,7 +14,7 @@ use crate::{Error, Packet, Result, Stalls};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Recipe {
-    /// A pattern's name, or `carry-chains`.
+    /// A pattern's name, `carry-chains` or `unequal-lanes`.
     pub pattern: String,
     pub width: u16,
     pub height: u16,
@@ -49,17 +49,28 @@ pub(crate) fn carry_chains(
     height: u32,
     seed: u64,
 ) -> Option<Bitmap> {
-    let (mut random, mut bytes) = (Random(seed), Vec::new());
-    while bytes.len() < 2 * (width * height) as usize + 8 {
-        bytes.push(random.below(0x7f) as u8);
-        bytes.extend(random.pick(&[&[0, 0, 0, 0][..], &[0, 0], &[0xff], &[0xff, 0x7f, 0xff], &[0x80]]));
-    }
+    let mut random = Random(seed);
+    let mut chains = |length: usize| {
+        let mut bytes = Vec::new();
+        while bytes.len() < length {
+            bytes.push(random.below(0x7f) as u8);
+            bytes.extend(random.pick(&[&[0, 0, 0, 0][..], &[0, 0], &[0xff], &[0xff, 0x7f, 0xff], &[0x80]]));
+        }
+        bytes
+    };
+    let bytes = match coder {
+        // One endless frame of whole records, each of which is written backwards after its length.
+        Coder::Lanes(config) => {
+            let length = 4 * config.frame_words() as usize - 1;
+            let record = |_| [0xff].into_iter().chain(chains(length).into_iter().take(length).rev());
+            [0xff; 4].into_iter().chain((0..config.lanes()).flat_map(record)).collect()
+        }
+        _ if coder.has_skew_interval() => chains(2 * (width * height) as usize + 8),
+        _ => return None,
+    };
     let payload = Payload { bytes, table: table.cloned() };
     // Now and then such a payload leaves the interval, and only its first rows are of use.
-    (1..=height)
-        .rev()
-        .find_map(|rows| coder.decode(&payload, width, rows).ok())
-        .filter(|_| coder.has_skew_interval())
+    (1..=height).rev().find_map(|rows| coder.decode(&payload, width, rows).ok())
 }
 
 /// An image in which each lane is blank, or noise, or calm with storms of surprises.

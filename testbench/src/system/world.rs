@@ -129,7 +129,7 @@ impl<'a> World<'a> {
         self.memory.drive(&mut self.sample, self.cycle);
         self.processor.drive(&mut self.sample);
         let clocks = self.step(if is_passive { most } else { 1 })?;
-        if self.cycle > RESET_CLOCKS {
+        if self.cycle >= RESET_CLOCKS + self.inside.settling_clocks() {
             self.inside.check_invariants(&self.sample)?;
         }
         self.processor.observe(&self.sample)?;

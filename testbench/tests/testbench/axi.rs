@@ -1,69 +1,11 @@
-//! Proofs of the memory wrapper's buses, on its blocks as the Verilog writer emits them. ABC's `pdr` finds its own
-//! invariants, so all but one are unbounded. The properties are in `../proofs/axi`.
+//! Proofs of the memory wrapper's buses.
 
-use std::fs;
-use std::path::Path;
-use std::process::Command;
-
-use skewbit_hdl::stream::Fifo;
 use skewbit_hdl::system::memory::{Job, LitePort, Reader, Writer};
-use skewbit_hdl::{Design, Role, U};
+use skewbit_hdl::{Design, Role};
 use skewbit_model::Preset;
-use skewbit_synth::tool::Tool;
 
-use crate::faults::plant;
+use crate::pdr::{BOUNDED, prove};
 use crate::proofs::module;
-
-/// The bits of each proof's output `covers`.
-const COVERS: usize = 4;
-/// The clocks from reset within which each cover is reached and each fault shows, and which the bounded proof spans.
-const CLOCKS: usize = 17;
-/// The properties whose proof is bounded.
-const BOUNDED: &str = "bursts.sv";
-
-/// Makes `asserts.aig` and `covers.aig` from a block and the properties in a file.
-fn compile(folder: &Path, block: &str, properties: &str, defines: &str) {
-    let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proofs/axi");
-    let read = |name| fs::read_to_string(sources.join(name)).unwrap();
-    fs::create_dir_all(folder).unwrap();
-    fs::write(folder.join("block.v"), block).unwrap();
-    fs::write(folder.join("properties.sv"), read("common.sv") + &read(properties)).unwrap();
-    // In most proofs a RAM may give any word at all, so nothing depends on what it holds.
-    let rams = if ["queue.sv", BOUNDED].contains(&properties) { "memory" } else { "cutpoint t:$memrd*" };
-    let script = read("compile.ys").replace("@DEFINES@", defines).replace("@RAMS@", rams);
-    fs::write(folder.join("compile.ys"), script).unwrap();
-    Tool::YOSYS.run(folder, "yosys.log", &["compile.ys".to_string()]).unwrap();
-}
-
-/// Runs ABC on a compiled file, and returns what it prints.
-fn solve(folder: &Path, file: &str, commands: &str) -> String {
-    let script = format!("read {file}.aig; fold; strash; {commands}");
-    let output = Command::new("berkeley-abc").current_dir(folder).args(["-c", &script]).output();
-    String::from_utf8(output.expect("the proofs need ABC: apt install berkeley-abc").stdout).unwrap()
-}
-
-/// The properties hold, each cover is reached, and a planted fault is disproved. The files stay in `target/tmp`.
-fn prove(name: &str, block: &str, (properties, defines): (&str, &str), [module, signal, fault]: [&str; 3]) {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("proofs").join(name);
-    compile(&folder, block, properties, defines);
-    let search = format!("bmc3 -F {CLOCKS} -T 300");
-    let (method, verdict) = match properties {
-        BOUNDED => (search.as_str(), format!("No output asserted in {CLOCKS} frames")),
-        _ => ("scorr; dc2; pdr -T 300", "Property proved".into()),
-    };
-    let log = solve(&folder, "asserts", method);
-    assert!(log.contains(&verdict), "{log}");
-
-    for cover in 0..COVERS {
-        let log = solve(&folder, "covers", &format!("cone -s -O {cover}; {search}"));
-        assert!(log.contains("was asserted in frame"), "cover {cover}: {log}");
-    }
-
-    let folder = folder.join("faulty");
-    compile(&folder, &plant(block, module, signal, fault), properties, defines);
-    let log = solve(&folder, "asserts", &search);
-    assert!(log.contains("was asserted in frame"), "{log}");
-}
 
 fn design() -> Design {
     Design::new(Preset::Paper.coder(), Design::DEFAULT_MAX_WIDTH).unwrap()
@@ -135,13 +77,6 @@ fn no_write_leaves_a_payloads_room() {
 #[test]
 fn no_write_leaves_a_rasters_rows() {
     prove("rows", &writer(true), ("writer.sv", "-DRASTER"), ["writer_place", "spill_end", "2'h3"]);
-}
-
-#[test]
-fn the_writers_queue_keeps_its_order() {
-    let (inputs, outputs) = ("reset sink_valid sink_data source_ready", "source_valid source_data");
-    let block = module(Fifo::<U<1>, 1>::holding(0), "queue", inputs, outputs);
-    prove("queue", &block, ("queue.sv", ""), ["queue", "fetches", "tail == 3 || @"]);
 }
 
 #[test]

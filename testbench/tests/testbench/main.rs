@@ -1,10 +1,12 @@
 //! The cores against the model, in one binary so that it links once.
 
 mod axi;
+mod buffers;
 mod faults;
 mod figures;
 mod g4;
 mod kit;
+mod pdr;
 mod presets;
 mod proofs;
 mod wrappers;

@@ -98,6 +98,19 @@ fn the_largest_synthesised_netlists_pass_the_vectors() {
 }
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
+fn the_small_cores_pass_the_vectors_as_ice40_cells() {
+    for (preset, role) in
+        [Preset::SkewSmall, Preset::G4].into_iter().flat_map(|preset| Role::BOTH.map(|role| (preset, role)))
+    {
+        let netlist = skewbit_synth::ice40_netlist(&cores(preset), role).unwrap();
+        assert!(netlist.contains("SB_RAM40_4K #("), "{preset} {role}");
+        let bench = Bench::of_verilog(&cores(preset), role, Simulator::Icarus, &netlist, false).unwrap();
+        assert_eq!(bench.images(&corners(preset), stalled(0.2, 1)).unwrap().failure, None, "{preset} {role}");
+    }
+}
+
+#[test]
 fn the_circuits_pass_the_corner_cases_without_verilog() {
     each_preset(|preset| {
         let corners = &corners(preset)[..];

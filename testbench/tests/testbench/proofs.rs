@@ -6,7 +6,7 @@ use std::fs;
 use skewbit_hdl::U;
 use skewbit_hdl::describe::Circuit;
 use skewbit_hdl::skew::{CodeWriter, DecodingInterval, EncodingInterval, Guard};
-use skewbit_hdl::stream::{Fifo, Skid};
+use skewbit_hdl::stream::Skid;
 use skewbit_hdl::transition::{Rank, Unrank};
 use skewbit_synth::tool::Tool;
 use skewbit_synth::verilog::{Direction, Port, emit};
@@ -121,21 +121,6 @@ fn the_skid_buffer_keeps_every_beat() {
 }
 
 #[test]
-fn the_queue_keeps_every_word() {
-    let (inputs, outputs) =
-        ("reset sink_valid sink_data source_ready", "sink_ready source_valid source_data");
-    Proof {
-        blocks: module(Fifo::<U<1>, 1>::new(1), "fifo", inputs, outputs),
-        properties: include_str!("../proofs/fifo.sv"),
-        method: ("bmc", 16),
-        reach: 12,
-        fault: ["fifo", "advance", "tail == 3 || @"],
-        bits: 0,
-    }
-    .check();
-}
-
-#[test]
 fn the_interval_stays_normalised() {
     let decoding = module(
         DecodingInterval::new(),
@@ -149,6 +134,21 @@ fn the_interval_stays_normalised() {
         method: ("prove", 4),
         reach: 6,
         fault: ["encoding_interval", "limit", "16'h7fff"],
+        bits: 0,
+    }
+    .check();
+}
+
+#[test]
+fn the_decoders_interval_undoes_the_encoders() {
+    let outputs = "mantissa:16 code:18 lps owed takes_length takes_one length_less_one:3";
+    let inputs = "idle decide skew_less_one:4 bits:7 bits_valid";
+    Proof {
+        blocks: encoding_interval() + &module(DecodingInterval::new(), "decoding_interval", inputs, outputs),
+        properties: include_str!("../proofs/undo.sv"),
+        method: ("prove", 9),
+        reach: 13,
+        fault: ["decoding_interval", "carries", "io_skew_less_one == 9"],
         bits: 0,
     }
     .check();

@@ -87,7 +87,7 @@ impl Family for Config {
         }
     }
 
-    fn bounds(&self, _: Role, fixed: f64, bounds: &mut Bounds) {
+    fn bounds(&self, role: Role, fixed: f64, bounds: &mut Bounds) {
         let [lanes, word, turns] = [Config::lanes(self), WORD, least_turns(self)].map(f64::from);
         // A frame passes the payload's port while the next is coded, and the lanes pause between the two.
         let frame_beats = lanes * f64::from(self.frame_words() + 1) + 16.0;
@@ -96,8 +96,9 @@ impl Family for Config {
         let per_row = slowdown * word / lanes;
         (bounds.narrow_width, bounds.narrow_clocks) =
             (WORD * Config::lanes(self), (slowdown * word).ceil() as u32);
-        // The first N rows start late, or the last N leave late, at a word in each clock. The last row is coded alone.
-        bounds.image_per_column = slowdown + lanes / word;
+        // The last round of rows takes a whole row's time, however few they are. A decoder's then leave in the time
+        // that this has counted for the missing ones, or less. An encoder also waits for its first N rows.
+        bounds.image_per_column = slowdown + if role == Role::Encoder { lanes / word } else { 0.0 };
         bounds.burst_per_column = slowdown + 2.0 * lanes / word;
         bounds.clocks.push(Limit {
             per_pixel: slowdown / lanes,

@@ -22,6 +22,10 @@ mod reader;
 mod records;
 mod rows;
 
+pub use code::CodeWriter;
+pub use conductor::Conductor;
+pub use frames::Framer;
+
 use crate::kit::*;
 
 record! {

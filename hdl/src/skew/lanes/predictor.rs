@@ -52,8 +52,12 @@ pub struct Predictor {
     learnt: Wire<U<13>>,
     /// The next step's pair, but for what this one learns.
     stale: Wire<Pair>,
-    /// The next step's state.
-    following: Wire<State>,
+    /// The next step's state after an MPS, and after an LPS.
+    following: [Wire<U<13>>; 2],
+    /// Likewise, its Q less one.
+    following_capped: [Wire<U<4>>; 2],
+    /// Likewise, this step's pixel.
+    outcomes: [Wire; 2],
     forwarding: Forwarding<Pair>,
     ram: Ram<26>,
     estimator: Estimator,
@@ -109,20 +113,34 @@ impl Logic for Predictor {
         } else {
             self.stale.next = self.forwarding.upcoming.val();
         }
-        if self.forwarding.repeats.val() && self.decides.val() && self.pixel.val() == self.previous.q.val() {
-            self.following.next = self.learnt.val().into();
-        } else if self.pixel.val() {
-            self.following.next = self.stale.val().get_bits::<13>(13).into();
-        } else {
-            self.following.next = self.stale.val().get_bits::<13>(0).into();
+        // A decoder's `lps` comes late, so the next step is made ready for both outcomes.
+        self.outcomes[0].next = self.decides.val() && self.mps.val();
+        self.outcomes[1].next = self.decides.val() && !self.mps.val();
+        for k in 0..2 {
+            if self.forwarding.repeats.val()
+                && self.decides.val()
+                && self.outcomes[k].val() == self.previous.q.val()
+            {
+                self.following[k].next = self.estimator.afters[k].val().into();
+            } else if self.outcomes[k].val() {
+                self.following[k].next = self.stale.val().get_bits::<13>(13);
+            } else {
+                self.following[k].next = self.stale.val().get_bits::<13>(0);
+            }
+            if self.plain.val() {
+                self.following_capped[k].next = 0.into();
+            } else {
+                self.following_capped[k].next = self.following[k].val().get_bits::<4>(4);
+            }
         }
         if self.advance.val() {
             self.previous.d.next = self.pixel.val();
-            self.own.d.next = self.following.val();
-            if self.plain.val() {
-                self.capped.d.next = 0.into();
+            if self.lps.val() {
+                self.own.d.next = self.following[1].val().into();
+                self.capped.d.next = self.following_capped[1].val();
             } else {
-                self.capped.d.next = self.following.val().level.get_bits::<4>(4);
+                self.own.d.next = self.following[0].val().into();
+                self.capped.d.next = self.following_capped[0].val();
             }
         }
 

@@ -1,0 +1,26 @@
+"""The bit-exact model of the skewbit cores."""
+
+from typing import Any, Protocol, TypeAlias, final
+
+__all__ = ["PRESETS", "Coder"]
+
+class _Array(Protocol):
+    @property
+    def __array_interface__(self) -> dict[str, Any]: ...
+
+_Bytes: TypeAlias = bytes | bytearray | memoryview | _Array
+
+PRESETS: tuple[str, ...]
+
+@final
+class Coder:
+    def __new__(cls, preset: str) -> Coder: ...
+    @staticmethod
+    def from_toml(text: str) -> Coder: ...
+    def to_toml(self) -> str: ...
+    def encode(
+        self, raster: _Bytes, width: int | None = None, height: int | None = None, *, table: _Bytes | None = None
+    ) -> bytes: ...
+    def decode(self, payload: _Bytes, width: int, height: int, *, table: _Bytes | None = None) -> bytes: ...
+    def fit_table(self, raster: _Bytes, width: int | None = None, height: int | None = None) -> bytes | None: ...
+    def max_payload_bytes(self, width: int, height: int) -> int: ...

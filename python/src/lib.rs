@@ -1,0 +1,105 @@
+//! The Python module `skewbit`. `skewbit.pyi` has its types.
+
+mod input;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+use skewbit_model::{Payload, Preset};
+
+use input::Object;
+
+fn refuse(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+/// A preset's coder, as Coder("skew"), or any other through Coder.from_toml.
+///
+/// A raster is the body of a PBM file: rows of (width + 7) // 8 bytes, the first pixel in the top bit, 1 for black.
+/// Bad input raises ValueError with the cause. Other threads run while it codes, and may share it.
+#[pyclass(frozen, module = "skewbit")]
+struct Coder(skewbit_model::Coder);
+
+#[pymethods]
+impl Coder {
+    #[new]
+    fn new(preset: &str) -> PyResult<Self> {
+        Ok(Self(preset.parse::<Preset>().map_err(refuse)?.coder()))
+    }
+
+    /// The coder that the text of a configuration file describes.
+    #[staticmethod]
+    fn from_toml(text: &str) -> PyResult<Self> {
+        skewbit_model::Coder::from_toml(text).map(Self).map_err(refuse)
+    }
+
+    /// The coder as the text of a configuration file.
+    fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
+
+    /// The payload that an encoder core sends for a raster, or for a 2-D array of zeros and ones, which needs no size.
+    ///
+    /// A static coder uses `table`, or else the one that fit_table gives.
+    #[pyo3(signature = (raster, width = None, height = None, *, table = None))]
+    fn encode(
+        &self,
+        raster: Object,
+        width: Option<Object>,
+        height: Option<Object>,
+        table: Option<Object>,
+    ) -> PyResult<Vec<u8>> {
+        let (pixels, table) = (input::Pixels::read(&raster, width, height)?, input::table(table)?);
+        let code = || {
+            let image = pixels.into_bitmap()?;
+            self.0.encode_with(&image, table.or_else(|| self.0.fit(&image)))
+        };
+        Ok(raster.py().detach(code).map_err(refuse)?.bytes)
+    }
+
+    /// The raster that a decoder core gives for a payload. A static coder needs the encoder's table.
+    #[pyo3(signature = (payload, width, height, *, table = None))]
+    fn decode(
+        &self,
+        payload: Object,
+        width: Object,
+        height: Object,
+        table: Option<Object>,
+    ) -> PyResult<Vec<u8>> {
+        let (py, (width, height)) = (payload.py(), input::size(&width, &height)?);
+        let payload = Payload { bytes: input::bytes(&payload)?, table: input::table(table)? };
+        py.detach(|| self.0.decode(&payload, width, height).map(|image| image.raster().to_vec()))
+            .map_err(refuse)
+    }
+
+    /// A static coder's table for an image, with a byte for each context as a core's table_data takes it.
+    /// None for any other coder.
+    #[pyo3(signature = (raster, width = None, height = None))]
+    fn fit_table(
+        &self,
+        raster: Object,
+        width: Option<Object>,
+        height: Option<Object>,
+    ) -> PyResult<Option<Vec<u8>>> {
+        let pixels = input::Pixels::read(&raster, width, height)?;
+        let table =
+            raster.py().detach(|| pixels.into_bitmap().map(|image| self.0.fit(&image))).map_err(refuse)?;
+        Ok(table.map(|table| table.entries().iter().map(|entry| entry.to_bits()).collect()))
+    }
+
+    /// A size that no payload of such an image exceeds.
+    fn max_payload_bytes(&self, width: Object, height: Object) -> PyResult<u64> {
+        input::size(&width, &height).map(|(width, height)| self.0.max_payload_bytes(width, height))
+    }
+
+    fn __repr__(&self) -> String {
+        Preset::of(&self.0).map_or("<skewbit.Coder>".into(), |preset| format!("skewbit.Coder('{preset}')"))
+    }
+}
+
+/// The bit-exact model of the skewbit cores.
+#[pymodule(name = "skewbit")]
+fn module(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("PRESETS", PyTuple::new(module.py(), Preset::ALL.iter().map(|preset| preset.name()))?)?;
+    module.add_class::<Coder>()
+}
