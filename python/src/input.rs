@@ -39,7 +39,9 @@ pub fn table(object: Option<Object>) -> PyResult<Option<Table>> {
     let Some(object) = object else { return Ok(None) };
     let entry = |bits: u8| {
         let entry = Prediction::from_bits(bits).ok().filter(|_| bits < 32);
-        entry.ok_or_else(|| refuse(format!("a table's entry is 16 m + Q, with Q from 1 to 15, and not {bits}")))
+        entry.ok_or_else(|| {
+            refuse(format!("a table's entry is 16 m + Q, with Q from 1 to 15, and not {bits}"))
+        })
     };
     Table::new(bytes(&object)?.into_iter().map(entry).collect::<PyResult<_>>()?).map(Some).map_err(refuse)
 }

@@ -41,6 +41,7 @@ fn today(preset: Preset) -> (u64, usize, &'static [u64], f64) {
         "jbig2" => (205_000, 8, &[6_634_180], 0.85),
         "skew-mix" => (175_647, 1, &[417_320, 417_604], 0.7),
         "skew-mix-max" => (166_856, 1, &[445_976, 446_192], 0.7),
+        "skew-wide" => (211_756, 1, &[0, 0], 13.0),
         name => panic!("add the figures of {name}"),
     }
 }

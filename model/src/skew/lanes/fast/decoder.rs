@@ -13,7 +13,7 @@ use crate::family::RowDecoder;
 use crate::input::Input;
 use crate::skew::lanes::Config;
 use crate::skew::lanes::schedule::{Schedule, WORD};
-use crate::{Error, Result};
+use crate::{Error, Result, cpu};
 
 /// Frames are gathered for later rows until they come to this many bytes.
 const MOST_BYTES_AHEAD: usize = 1 << 22;
@@ -219,7 +219,10 @@ impl Decoder {
                     known: 0,
                     damage: None,
                 };
-                lane.code_row(&self.band, row, &mut code);
+                cpu::tuned(
+                    #[inline(always)]
+                    || lane.code_row(&self.band, row, &mut code),
+                );
                 if let Some(damage) = code.damage {
                     self.batch[row].get_or_init(|| damage);
                 }

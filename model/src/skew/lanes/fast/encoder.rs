@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::band::Band;
 use super::lane::{Code, Lane};
+use crate::cpu;
 use crate::family::RowEncoder;
 use crate::skew::lanes::Config;
 use crate::skew::lanes::schedule::{CLOSING_BITS, GRACE_TURNS, Schedule, WORD, full_shifts};
@@ -148,7 +149,10 @@ impl Encoder {
         let work = |(first, worker): (usize, &mut Worker)| {
             let mut code = Pieces { open: Piece::default(), done: &mut worker.pieces };
             for row in (first..rows).step_by(lanes) {
-                worker.lane.code_row(band, row, &mut code);
+                cpu::tuned(
+                    #[inline(always)]
+                    || worker.lane.code_row(band, row, &mut code),
+                );
             }
         };
         if rows * (band.width as usize) < LEAST_PIXELS_TO_FORK {
