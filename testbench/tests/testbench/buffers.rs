@@ -42,7 +42,7 @@ fn two_lanes() -> Config {
 #[test]
 fn a_lanes_record_never_overflows() {
     let outputs = "full write write_address:16 digits:10 offset:4";
-    let block = module(CodeWriter::new(&two_lanes()), "writer", "idle narrowing.shifts:4 switch", outputs);
+    let block = module(CodeWriter::new(&two_lanes()), "writer", "idle narrowing.shifts:4 swap", outputs);
     prove("record", &block, ("record.sv", ""), ["writer", "io_full", "1'b0"]);
 }
 
@@ -55,7 +55,7 @@ fn no_turn_begins_without_room_and_no_lane_is_waited_for_in_vain() {
             Framer::new(),
             "framer",
             "idle begins last finished reported room sent",
-            "allowed report switch",
+            "allowed report swap",
         );
-    prove("credit", &blocks, ("credit.sv", ""), ["framer", "spent_down", "io_reported"]);
+    prove("credit", &blocks, ("credit.sv", ""), ["framer", "io_allowed", "!pausing"]);
 }

@@ -1,7 +1,7 @@
 //! The checks can fail: faults are planted in the emitted Verilog, and each must be caught.
 
 use skewbit_hdl::Role::{self, Decoder, Encoder};
-use skewbit_model::Preset::{self, G4, Jbig2, Paper, SkewMix, SkewSmall, Transition};
+use skewbit_model::Preset::{self, G4, Jbig2, Paper, SkewMix, SkewSmall, SkewWide, Transition};
 use skewbit_model::patterns::Pattern;
 use skewbit_testbench::regress::{self, Case, Plan};
 use skewbit_testbench::{Bench, Simulator};
@@ -59,6 +59,9 @@ const FAULTS: &[(Preset, Role, &str, &str, &str, &str)] = &[
     (SkewMix, Encoder, "level", "odds_mps", "@ && |sum", "estimator"),
     (SkewMix, Decoder, "lookahead_near_0", "older_address", "11'd0", "weights"),
     (SkewMix, Decoder, "issue", "differed", "1'b0", "context"),
+    (SkewWide, Encoder, "ring", "primed", "1'b0", "context"),
+    (SkewWide, Encoder, "sender", "carry", "2'd0", "output"),
+    (SkewWide, Decoder, "code_reader", "spare", "@ & 16'hff7f", "context"),
 ];
 
 #[test]
@@ -74,7 +77,11 @@ fn every_planted_fault_is_caught_in_its_stage() {
     let run = |preset, role, verilog: &str| {
         let bench = Bench::of_verilog(&cores(preset), role, Simulator::Icarus, verilog, true).unwrap();
         // Clearing large tables takes Icarus seconds for each image.
-        let count = if matches!(preset, Jbig2 | SkewMix) { 2 } else { images.len() };
+        let count = match preset {
+            SkewWide => 1,
+            Jbig2 | SkewMix => 2,
+            _ => images.len(),
+        };
         bench.images(&images[..count], stalled(0.8, 1)).unwrap().failure
     };
     let mut wrong = Vec::new();

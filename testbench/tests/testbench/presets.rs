@@ -15,7 +15,8 @@ fn corners(preset: Preset) -> Vec<Bitmap> {
 }
 
 fn slow_to_clear(preset: Preset) -> bool {
-    cores(preset).design().gap_clocks() > 8000
+    let design = cores(preset).design().clone();
+    design.gap_clocks() * design.family().lanes() > 8000
 }
 
 /// The corner cases back to back in Verilator, from random power-up values. Then two images in all three
@@ -74,14 +75,13 @@ fn the_verilog_matches_the_model_and_the_circuit() {
     each_preset(check_verilog);
 }
 
-/// These take Yosys and Verilator minutes.
-const LARGEST: [Preset; 5] =
-    [Preset::SkewMax, Preset::Transition64, Preset::SkewMix, Preset::SkewMixMax, Preset::SkewWide];
+/// The others take Yosys and Verilator minutes.
+const SMALLEST: [Preset; 3] = [Preset::SkewSmall, Preset::Paper, Preset::G4];
 
 #[test]
 fn the_synthesised_netlists_pass_the_vectors() {
     each_preset(|preset| {
-        if !LARGEST.contains(&preset) {
+        if SMALLEST.contains(&preset) {
             check_netlist(preset);
         }
     });
@@ -89,9 +89,9 @@ fn the_synthesised_netlists_pass_the_vectors() {
 
 #[test]
 #[ignore = "takes minutes; scripts/test --ignored"]
-fn the_largest_synthesised_netlists_pass_the_vectors() {
+fn the_larger_synthesised_netlists_pass_the_vectors() {
     each_preset(|preset| {
-        if LARGEST.contains(&preset) {
+        if !SMALLEST.contains(&preset) {
             check_netlist(preset);
         }
     });

@@ -148,7 +148,7 @@ fn the_decoders_interval_undoes_the_encoders() {
         properties: include_str!("../proofs/undo.sv"),
         method: ("prove", 9),
         reach: 13,
-        fault: ["decoding_interval", "carries", "io_skew_less_one == 9"],
+        fault: ["decoding_interval", "too_many", "@ && io_skew_less_one != 9"],
         bits: 0,
     }
     .check();

@@ -19,7 +19,7 @@ pub struct CodeWriter {
     /// What a decision does to the code.
     pub narrowing: Input<Narrowing>,
     /// Closes the record, in the next four clocks. These must have no narrowing.
-    pub switch: Input,
+    pub swap: Input,
     /// The record is so long that the frame must end.
     pub full: Output,
     /// Writes a word.
@@ -30,7 +30,7 @@ pub struct CodeWriter {
     pub word: Output<U<34>>,
     /// The next word of the closed record is wanted.
     pub ask: Input,
-    /// That record has a word left, from the seventh clock after `switch`.
+    /// That record has a word left, from the seventh clock after `swap`.
     pub has_word: Output,
     /// That word's number.
     pub number: Output<U<8>>,
@@ -41,7 +41,7 @@ pub struct CodeWriter {
     full_words: Fixed<U<9>>,
     /// The words that a record can have.
     frame_words: Fixed<U<9>>,
-    /// `switch` in each of the last six clocks.
+    /// `swap` in each of the last six clocks.
     closing: Reg<U<6>>,
     /// The shifts so far, modulo 16.
     offset: Reg<U<4>>,
@@ -97,7 +97,7 @@ impl Logic for CodeWriter {
     #[logic]
     fn update(&mut self) {
         // Closing adds 2^14 and shifts 41 times, which completes a word with at least 10 bits to spare.
-        self.closing.d.next = (self.closing.q.val() << 1) | self.switch.val();
+        self.closing.d.next = (self.closing.q.val() << 1) | self.swap.val();
         self.step.next = self.narrowing.val();
         if self.closing.q.val().get_bit(0) {
             self.step.next.rises = true;
@@ -154,7 +154,7 @@ impl Logic for CodeWriter {
         self.full_record.next = self.closing.q.val().get_bit(5) && self.full.val();
         self.never_overflows.next =
             self.idle.val() || !self.write.val() || self.words.val() < self.frame_words.val();
-        self.never_overtakes.next = self.idle.val() || !self.switch.val() || !self.has_word.val();
+        self.never_overtakes.next = self.idle.val() || !self.swap.val() || !self.has_word.val();
 
         if self.idle.val() || self.closing.q.val().get_bit(3) {
             self.offset.d.next = 0.into();

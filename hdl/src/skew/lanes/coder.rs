@@ -25,7 +25,7 @@ pub struct Interval {
     /// The LPS's share of the interval, less one.
     pub below: Output<U<16>>,
     /// An MPS would leave so little that the interval is doubled.
-    pub short: Output,
+    pub doubles: Output,
     /// What the decision of the clock before did to the code.
     pub narrowing: Output<Narrowing>,
 
@@ -48,7 +48,7 @@ impl Logic for Interval {
         self.is_normal.next = self.idle.val() || self.size.q.val() >= 0x7fff;
         self.below.next = (self.size.q.val() >> 1) >> self.skew_less_one.val();
         self.rest.next = self.size.q.val() + !self.below.val();
-        self.short.next = !self.rest.val().get_bit(15);
+        self.doubles.next = !self.rest.val().get_bit(15);
         self.ones.next = 0xfffe.into();
         self.ones.next = !(self.ones.val() << self.skew_less_one.val());
 
@@ -63,8 +63,8 @@ impl Logic for Interval {
         } else if self.decides.val() {
             self.result.d.next.rises = true;
             self.result.d.next.below = self.below.val().get_bits::<15>(0);
-            self.result.d.next.shifts = self.short.val().into();
-            if self.short.val() {
+            self.result.d.next.shifts = self.doubles.val().into();
+            if self.doubles.val() {
                 self.size.d.next = (self.rest.val() << 1) | 1;
             } else {
                 self.size.d.next = self.rest.val();
@@ -184,7 +184,7 @@ pub struct Coder {
     /// The other symbol's share of the interval, less one.
     pub below: Output<U<16>>,
     /// An MPS doubles the interval.
-    pub short: Output,
+    pub doubles: Output,
     /// The pixel is the other symbol.
     pub lps: Input,
     /// What the decision of the clock before did to the code.
@@ -247,7 +247,7 @@ impl Logic for Coder {
         self.interval.lps.next = self.lps.val();
         self.top.next = self.interval.top.val();
         self.below.next = self.interval.below.val();
-        self.short.next = self.interval.short.val();
+        self.doubles.next = self.interval.doubles.val();
         self.narrowing.next = self.interval.narrowing.val();
 
         self.debt.idle.next = self.idle.val();

@@ -143,7 +143,7 @@ impl Logic for Conductor {
         self.tick.next.more = self.more.q.val();
         self.tick.next.place = self.place.q.val().into();
         self.tick.next.column = 0.into();
-        self.tick.next.switch = false;
+        self.tick.next.swap = false;
         self.tick.next.report = false;
         self.tick.next.room = true;
         self.tick.next.done = false;

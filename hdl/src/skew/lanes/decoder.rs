@@ -50,12 +50,12 @@ impl Logic for Decoder {
         self.damaged.d.next = !self.idle.val()
             && (self.damaged.q.val()
                 || self.ring.returned.val().fault
-                || (self.unframer.switch.val() && self.loader.cut.val()));
+                || (self.unframer.swap.val() && self.loader.cut.val()));
         self.cleared.next = self.conductor.cleared.val();
 
         self.loader.idle.next = self.idle.val();
         connect!(self.sink, self.loader.sink);
-        self.loader.switch.next = self.unframer.switch.val();
+        self.loader.swap.next = self.unframer.swap.val();
 
         self.conductor.idle.next = self.idle.val();
         self.conductor.restart.next = self.restart.val();
@@ -72,7 +72,7 @@ impl Logic for Decoder {
         self.unframer.header.next = self.loader.header.val();
 
         self.tick.next = self.conductor.tick.val();
-        self.tick.next.switch = self.unframer.switch.val();
+        self.tick.next.swap = self.unframer.swap.val();
         self.tick.next.ask = self.collector.ask.val();
         self.tick.next.ask_lane = self.collector.lane.val();
         self.tick.next.ask_address = self.collector.address.val();

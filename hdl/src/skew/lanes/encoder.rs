@@ -73,7 +73,7 @@ impl Logic for Encoder {
         self.framer.sent.next = self.sender.sent.val();
 
         self.tick.next = self.conductor.tick.val();
-        self.tick.next.switch = self.framer.switch.val();
+        self.tick.next.swap = self.framer.swap.val();
         self.tick.next.report = self.framer.report.val();
         self.tick.next.ask = self.sender.ask.val();
         self.ring.tick.next = self.tick.val();
@@ -82,7 +82,7 @@ impl Logic for Encoder {
         self.ring.put.next = self.dealer.put.val();
 
         self.sender.idle.next = self.idle.val();
-        self.sender.switch.next = self.framer.switch.val();
+        self.sender.swap.next = self.framer.swap.val();
         self.sender.header.next = self.framer.header.val();
         self.sender.finished.next = self.conductor.finished.val();
         self.sender.closed.next = self.framer.closed.val();

@@ -76,7 +76,7 @@ impl Family for Config {
     /// Three turns. The chain is passed twice, and each lane has a record of one word.
     fn latency(&self, role: Role) -> usize {
         let lanes = Family::lanes(self);
-        if role == Role::Encoder { 120 + 3 * lanes } else { 115 + 2 * lanes }
+        if role == Role::Encoder { 121 + 3 * lanes } else { 114 + 2 * lanes }
     }
 
     fn build(&self, design: &Design, role: Role) -> Core {

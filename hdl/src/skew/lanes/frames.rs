@@ -31,8 +31,8 @@ pub struct Framer {
     /// The frame before has left the lanes.
     pub sent: Input,
     /// The lanes close their records.
-    pub switch: Output,
-    /// With `switch`: the frame's turns less one.
+    pub swap: Output,
+    /// With `swap`: the frame's turns less one.
     pub header: Output<U<32>>,
     /// The records can be asked for.
     pub closed: Output,
@@ -42,8 +42,8 @@ pub struct Framer {
     minus_one: Fixed<U<32>>,
     /// `last` in each of the last four clocks.
     lasts: Reg<U<4>>,
-    /// `switch` in this clock and each of the six before.
-    switches: Reg<U<7>>,
+    /// `swap` in this clock and each of the six before.
+    swaps: Reg<U<7>>,
     /// The lanes are closing their records, or the image is over.
     pausing: Reg,
     /// The frame's turns less one.
@@ -76,10 +76,10 @@ impl Framer {
 impl Logic for Framer {
     #[logic]
     fn update(&mut self) {
-        self.switch.next = self.switches.q.val().get_bit(0);
+        self.swap.next = self.swaps.q.val().get_bit(0);
         self.lasts.d.next = (self.lasts.q.val() << 1) | self.last.val();
         self.report.next = self.lasts.q.val().get_bit(3);
-        self.spent.reset.next = self.idle.val() || self.switch.val();
+        self.spent.reset.next = self.idle.val() || self.swap.val();
         self.spent.up.next = self.begins.val();
         self.spent.down.next = self.reported.val() && self.room.val();
         self.pending.reset.next = self.idle.val();
@@ -91,24 +91,24 @@ impl Logic for Framer {
         self.ends.next =
             !self.pausing.q.val() && !self.pending.any.val() && (self.finished.val() || !self.allowed.val());
         self.frame_waits.next = self.ends.val() && !self.sent.val();
-        self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.sent.val());
-        self.closed.next = self.switches.q.val().get_bit(6);
+        self.swaps.d.next = (self.swaps.q.val() << 1) | (self.ends.val() && self.sent.val());
+        self.closed.next = self.swaps.q.val().get_bit(6);
         if self.ends.val() && self.sent.val() {
             self.pausing.d.next = true;
-        } else if self.switches.q.val().get_bit(1) {
+        } else if self.swaps.q.val().get_bit(1) {
             self.pausing.d.next = self.finished.val();
         }
 
         self.header.next = self.turns.q.val();
         self.turns.d.next = self.turns.q.val() + self.lasts.q.val().get_bit(0);
-        if self.switch.val() {
+        if self.swap.val() {
             self.turns.d.next = self.minus_one.val();
         }
         if self.idle.val() {
             // The conductor's first two turns are not the frame's.
             self.turns.d.next = self.minus_one.val() - 2;
             self.lasts.d.next = 0.into();
-            self.switches.d.next = 0.into();
+            self.swaps.d.next = 0.into();
             self.pausing.d.next = false;
         }
     }
@@ -133,14 +133,14 @@ pub struct Unframer {
     /// That frame's turns less one.
     pub header: Input<U<32>>,
     /// The lanes open those records.
-    pub switch: Output,
+    pub swap: Output,
 
     /// The frame's turns that have not begun, less one, with a sign.
     turns: Reg<U<33>>,
     /// A turn began in the clock before.
     began: Reg,
-    /// `switch` in this clock and each of the two before.
-    switches: Reg<U<3>>,
+    /// `swap` in this clock and each of the two before.
+    swaps: Reg<U<3>>,
     /// The frame is over, and the image is not.
     ends: Wire,
     /// A frame is over, and the next has not arrived.
@@ -150,24 +150,22 @@ pub struct Unframer {
 impl Logic for Unframer {
     #[logic]
     fn update(&mut self) {
-        self.switch.next = self.switches.q.val().get_bit(0);
-        self.allowed.next = !self.turns.q.val().get_bit(32) && !self.switches.q.val().any();
-        self.ends.next = self.turns.q.val().get_bit(32)
-            && !self.advance.val()
-            && !self.finished.val()
-            && !self.switch.val();
+        self.swap.next = self.swaps.q.val().get_bit(0);
+        self.allowed.next = !self.turns.q.val().get_bit(32) && !self.swaps.q.val().any();
+        self.ends.next =
+            self.turns.q.val().get_bit(32) && !self.advance.val() && !self.finished.val() && !self.swap.val();
         self.frame_waits.next = self.ends.val() && !self.loaded.val();
-        self.switches.d.next = (self.switches.q.val() << 1) | (self.ends.val() && self.loaded.val());
+        self.swaps.d.next = (self.swaps.q.val() << 1) | (self.ends.val() && self.loaded.val());
         self.began.d.next = self.begins.val();
         self.turns.d.next = self.turns.q.val() - self.began.q.val();
-        if self.switch.val() {
+        if self.swap.val() {
             self.turns.d.next = self.header.val().get_bits::<33>(0);
         }
         if self.idle.val() {
             // The conductor's first two turns need no code.
             self.turns.d.next = 1.into();
             self.began.d.next = false;
-            self.switches.d.next = 0.into();
+            self.swaps.d.next = 0.into();
         }
     }
 }

@@ -133,7 +133,7 @@ impl Logic for Lane {
 
             self.writer.idle.next = self.tick.q.val().idle;
             self.writer.narrowing.next = self.coder.narrowing.val();
-            self.writer.switch.next = self.tick.q.val().switch;
+            self.writer.swap.next = self.tick.q.val().swap;
             self.onward.next.room = self.tick.q.val().room && !self.writer.full.val();
             self.outbox.write.next = self.writer.write.val();
             self.outbox.write_address.next = self.writer.write_address.val();
@@ -153,12 +153,12 @@ impl Logic for Lane {
             self.reader.word.next = self.inbox.word.val();
             self.reader.ends.next = self.inbox.ends.val();
             self.reader.idle.next = self.tick.q.val().idle;
-            self.reader.switch.next = self.tick.q.val().switch;
+            self.reader.swap.next = self.tick.q.val().swap;
             self.reader.decides.next = self.decides.q.val();
             self.reader.skew_less_one.next = self.coder.skew_less_one.val();
             self.reader.top.next = self.coder.top.val();
             self.reader.below.next = self.coder.below.val();
-            self.reader.short.next = self.coder.short.val();
+            self.reader.doubles.next = self.coder.doubles.val();
             self.coder.lps.next = self.reader.lps.val();
             self.onward.next.fault = self.tick.q.val().fault || self.reader.fault.val();
 

@@ -60,7 +60,7 @@ record! {
         /// The pixels above the place 31 to the right of the lane's, the nearest in bit 0.
         pub column: U<8>,
         /// The frame ends, and the next begins.
-        pub switch: bool,
+        pub swap: bool,
         /// The lanes are asked whether they have room, four clocks after a turn's last step.
         pub report: bool,
         /// No lane so far is full.

@@ -11,7 +11,7 @@ pub struct CodeReader {
     /// No image is running. It resets the block.
     pub idle: Input,
     /// Starts the record in the inbox's other half. The next four clocks must have no decision.
-    pub switch: Input,
+    pub swap: Input,
     /// Reads the inbox.
     pub read: Output,
     /// Where to read.
@@ -29,13 +29,13 @@ pub struct CodeReader {
     /// The share of the less probable symbol (LPS), less one.
     pub below: Input<U<16>>,
     /// An MPS doubles the interval.
-    pub short: Input,
+    pub doubles: Input,
     /// The decision is an LPS.
     pub lps: Output,
     /// The decision of the clock before found the code outside the interval, or ran out of it.
     pub fault: Output,
 
-    /// `switch` in each of the last four clocks.
+    /// `swap` in each of the last four clocks.
     opening: Reg<U<4>>,
     /// The half of the inbox that has the record.
     half: Reg,
@@ -98,7 +98,7 @@ impl Logic for CodeReader {
             self.code.d.next = self.joined.val().get_bits::<16>(15);
             self.offset.d.next = self.moved.val().get_bits::<4>(0);
             self.moves.next = self.moved.val().get_bit(4);
-        } else if self.decides.val() && self.short.val() {
+        } else if self.decides.val() && self.doubles.val() {
             self.code.d.next = (self.rest.val().get_bits::<16>(0) << 1) | self.coming.val().get_bit(31);
             self.offset.d.next = self.offset.q.val() + 1;
             self.moves.next = self.offset.q.val().all();
@@ -117,7 +117,7 @@ impl Logic for CodeReader {
             self.spare.d.next = self.fetched.val().get_bits::<16>(0);
             self.spare_past.d.next = self.ended.q.val();
         }
-        self.reads.d.next = self.switch.val() || (self.moves.val() && !self.has_spare.q.val());
+        self.reads.d.next = self.swap.val() || (self.moves.val() && !self.has_spare.q.val());
         if self.moves.val() {
             self.has_spare.d.next = !self.has_spare.q.val();
             if self.has_spare.q.val() {
@@ -136,8 +136,8 @@ impl Logic for CodeReader {
         self.has_moved.d.next = self.decides.val() && self.moves.val();
         self.digit_rush.next = self.decides.val() && self.moves.val() && self.has_moved.q.val();
 
-        self.opening.d.next = (self.opening.q.val() << 1) | self.switch.val();
-        if self.switch.val() || self.idle.val() {
+        self.opening.d.next = (self.opening.q.val() << 1) | self.swap.val();
+        if self.swap.val() || self.idle.val() {
             self.half.d.next = self.idle.val() || !self.half.q.val();
             self.number.d.next = 0.into();
             self.ended.d.next = false;

@@ -56,10 +56,10 @@ pub struct Sender {
     /// No image is running. It resets the block.
     pub idle: Input,
     /// A frame ends.
-    pub switch: Input,
-    /// With `switch`: its turns less one.
+    pub swap: Input,
+    /// With `swap`: its turns less one.
     pub header: Input<U<32>>,
-    /// With `switch`: it is the image's last.
+    /// With `swap`: it is the image's last.
     pub finished: Input,
     /// Its records can be asked for.
     pub closed: Input,
@@ -120,7 +120,7 @@ impl Logic for Sender {
         self.records.idle.next = self.idle.val();
         self.records.step.next = self.get.val().valid && !self.get.val().tag.any();
         self.frame_ends.next = self.records.step.val() && self.records.last.val();
-        self.busy.d.next = self.switch.val() || (self.busy.q.val() && !self.frame_ends.val());
+        self.busy.d.next = self.swap.val() || (self.busy.q.val() && !self.frame_ends.val());
         self.asking.d.next = self.closed.val() || (self.asking.q.val() && !self.frame_ends.val());
 
         self.upper.next = ((self.get.val().word >> 17) << 16) | self.carry.q.val().get_bits::<34>(0);
@@ -131,9 +131,9 @@ impl Logic for Sender {
             self.carry.d.next = self.sum.val().get_bits::<2>(32);
             self.first.d.next = self.records.step.val();
         }
-        self.valid.d.next = self.switch.val() || self.get.val().valid;
+        self.valid.d.next = self.swap.val() || self.get.val().valid;
         self.last.d.next = self.frame_ends.val() && self.is_final.q.val();
-        if self.switch.val() {
+        if self.swap.val() {
             self.is_final.d.next = self.finished.val();
             self.word.d.next = self.header.val();
         } else if self.first.q.val() {
@@ -144,7 +144,7 @@ impl Logic for Sender {
             self.word.d.next = self.sum.val().get_bits::<32>(0);
         }
 
-        self.balance.reset.next = self.idle.val() || self.switch.val();
+        self.balance.reset.next = self.idle.val() || self.swap.val();
         self.balance.starts.next = self.get.val().valid && self.first.q.val();
         self.balance.length.next = self.get.val().tag;
 
@@ -194,7 +194,7 @@ pub struct Loader {
     /// The payload ended before that frame did.
     pub cut: Output,
     /// The lanes open it.
-    pub switch: Input,
+    pub swap: Input,
 
     /// The words that a record can have, less one.
     length_mask: Fixed<U<8>>,
@@ -251,11 +251,11 @@ impl Logic for Loader {
         self.result.d.next.word = self.word.val();
         self.result.d.next.ends = self.section.q.val() == Section::Length;
         self.records.idle.next = self.idle.val();
-        self.balance.reset.next = self.idle.val() || self.switch.val();
+        self.balance.reset.next = self.idle.val() || self.swap.val();
         self.balance.starts.next = self.takes.val() && self.section.q.val() == Section::Length;
         self.balance.length.next = self.own_number.val();
         self.records.step.next = false;
-        if self.switch.val() {
+        if self.swap.val() {
             self.section.d.next = Section::Header;
         } else if self.takes.val() && self.section.q.val() == Section::Header {
             self.turns.d.next = self.word.val();

@@ -10,7 +10,7 @@ module proof (
     wire [6:0] last_column;
     setting #(7) size (.clk, .idle(age == 0), .any(any_width), .value(last_column));
     wire row_waits = any_row && !exhausted;
-    wire allowed, begins, announces, finished, advance, last, report, switch;
+    wire allowed, begins, announces, finished, advance, last, report, swap;
     reg [2:0] asked = 0;
     wire answer = any_answer && asked > 0;
     conductor conductor (
@@ -20,11 +20,11 @@ module proof (
     );
     framer framer (
         .clk, .io_idle(idle), .io_begins(begins), .io_last(last), .io_finished(finished), .io_allowed(allowed),
-        .io_report(report), .io_reported(answer), .io_room(room), .io_sent(sent), .io_switch(switch)
+        .io_report(report), .io_reported(answer), .io_room(room), .io_sent(sent), .io_swap(swap)
     );
 
     reg [4:0] step = 0;
-    reg [2:0] ahead = 0, switched = 0;
+    reg [2:0] ahead = 0, swapped = 0;
     reg [3:0] lasts = 0, still = 0;
     reg was_sent = 0, over = 0;
     always @(posedge clk) if (idle) age <= age + 1;
@@ -32,18 +32,18 @@ module proof (
         if (announces && any_last_row) exhausted <= 1;
         asked <= asked + report - answer;
         step <= step + advance;
-        ahead <= switch ? 0 : ahead + (advance && step == 0) - (answer && room);
-        {lasts, switched, was_sent} <= {lasts[2:0], last, switched[1:0], switch, sent};
-        if (switch && finished) over <= 1;
-        still <= !advance && !switch && asked == 0 && sent && (row_waits || exhausted) && !over ? still + 1 : 0;
+        ahead <= swap ? 0 : ahead + (advance && step == 0) - (answer && room);
+        {lasts, swapped, was_sent} <= {lasts[2:0], last, swapped[1:0], swap, sent};
+        if (swap && finished) over <= 1;
+        still <= !advance && !swap && asked == 0 && sent && (row_waits || exhausted) && !over ? still + 1 : 0;
     end
 
     always @* if (!idle) begin
         assert (ahead <= 3);
         assert ((step == 0 || advance) && last == (step == 31) && report == lasts[3]);
-        assert (!switch || (was_sent && asked == 0 && lasts == 0 && (ahead == 3 || finished) && !over));
-        assert (!advance || (!switch && switched == 0 && !over));
+        assert (!swap || (was_sent && asked == 0 && lasts == 0 && (ahead == 3 || finished) && !over));
+        assert (!advance || (!swap && swapped == 0 && !over));
         assert (still < 8);
     end
-    assign covers = idle ? 0 : {switch && !finished, switch && finished, asked == 3, ahead == 3 && advance};
+    assign covers = idle ? 0 : {swap && !finished, swap && finished, asked == 3, ahead == 3 && advance};
 endmodule

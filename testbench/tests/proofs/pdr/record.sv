@@ -1,13 +1,13 @@
 // A lane's record never outgrows its 64 words, if at most three turns of decisions follow the last that `full` has
 // found room for. credit.sv proves that. Each decision may shift by up to 15.
-module proof (input clk, any_step, any_switch, input [3:0] any_shifts, output [3:0] covers);
+module proof (input clk, any_step, any_swap, input [3:0] any_shifts, output [3:0] covers);
     localparam FULL = 32 * (64 - 48), STEPS = 3 * 32;
     reg [2:0] age = 0;
     reg [5:0] closing = 0;
     reg [6:0] credit = 0;
     reg [1:0] stepped = 0;
     wire idle = !age[2];
-    wire switch = any_switch && !idle && closing == 0;
+    wire swap = any_swap && !idle && closing == 0;
     wire step = any_step && !idle && closing[3:0] == 0 && credit > 0;
     wire [3:0] shifts = step ? any_shifts : 0;
     wire full, write;
@@ -15,7 +15,7 @@ module proof (input clk, any_step, any_switch, input [3:0] any_shifts, output [3
     wire [9:0] digits;
     wire [3:0] offset;
     writer dut (
-        .clk, .io_idle(idle), .io_narrowing_shifts(shifts), .io_switch(switch),
+        .clk, .io_idle(idle), .io_narrowing_shifts(shifts), .io_swap(swap),
         .io_full(full), .io_write(write), .io_write_address(address), .io_digits(digits), .io_offset(offset)
     );
 
@@ -24,11 +24,11 @@ module proof (input clk, any_step, any_switch, input [3:0] any_shifts, output [3
     wire [11:0] closed = closing[1] ? 15 : closing[2] ? 30 : closing[3] ? 41 : 0;
     always @(posedge clk) begin
         if (idle) age <= age + 1;
-        closing <= {closing[4:0], switch};
+        closing <= {closing[4:0], swap};
         stepped <= {stepped[0], step};
         now <= closing[3] ? 0 : now + shifts + (closing[1:0] != 0 ? 15 : closing[2] ? 11 : 0);
         {seen, late} <= {late, now};
-        if (switch) credit <= 0;
+        if (swap) credit <= 0;
         else if (closing[3]) credit <= STEPS;
         else if (!idle && !full && closing == 0) credit <= STEPS - step - stepped[0] - stepped[1];
         else credit <= credit - step;
@@ -45,5 +45,5 @@ module proof (input clk, any_step, any_switch, input [3:0] any_shifts, output [3
         assert (closing[5] || (seen <= late && late <= seen + (stepped[1] || closing != 0 ? 15 : 0)));
         assert (seen < FULL + 15 * STEPS + 41 && late < FULL + 15 * STEPS + 41);
     end
-    assign covers = idle ? 0 : {full, full && switch, write && address[0], closing[5] && digits[9:1] == 1};
+    assign covers = idle ? 0 : {full, full && swap, write && address[0], closing[5] && digits[9:1] == 1};
 endmodule
