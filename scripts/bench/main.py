@@ -21,6 +21,8 @@ PARTS = {
         measure.cycles,
         measure.bounds,
         measure.ecp5,
+        measure.lanes,
+        measure.tall,
         measure.wrappers,
         measure.devices,
     ]
@@ -32,6 +34,9 @@ def tables(results: measure.Data) -> Iterator[tuple[str, str, str]]:
     for render in [report.size, report.software, report.cycles, report.ecp5, report.wrappers, report.devices]:
         if render.__name__ in results:
             yield "performance", render.__name__, render(results)
+    for page, render in [("lanes", report.lanes), ("verification", report.tall)]:
+        if render.__name__ in results:
+            yield page, render.__name__, render(results)
     if "bounds" in results:
         for family in dict.fromkeys(measure.FAMILIES.values()):
             yield family, "bounds", report.bounds(results, family)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 import shlex
 import statistics
@@ -13,10 +14,11 @@ from typing import Any
 # Each preset's datasheet.
 FAMILIES = dict.fromkeys(["skew", "skew-small", "skew-max", "paper"], "skew")
 FAMILIES |= dict.fromkeys(["skew-mix", "skew-mix-max"], "mix")
+FAMILIES |= {"skew-wide": "lanes"}
 FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
 FAMILIES |= {"g4": "g4", "jbig2": "jbig2"}
 PRESETS = list(FAMILIES)
-SLOW_TO_ROUTE = ["skew-mix-max", "transition-64"]
+SLOW_TO_ROUTE = ["skew-mix-max", "skew-wide", "transition-64"]
 FAX_WIDTH = 1728
 PAGE_PIXELS = FAX_WIDTH * 2376
 Data = dict[str, Any]
@@ -48,12 +50,15 @@ class Bench:
         )
         (self.folder / "noise.pbm").write_bytes(b"P4\n1024 1024\n" + random.Random(1).randbytes(128 * 1024))
 
+    def sets(self) -> dict[str, list[Path]]:
+        folders = [self.folder / "ccitt"]
+        folders += sorted(path for path in self.corpus.glob("*/") if path.name != "ccitt") if self.corpus else []
+        return {folder.name: sorted(folder.iterdir()) for folder in folders} | {"noise": [self.folder / "noise.pbm"]}
+
 
 def size(bench: Bench) -> Data:
     """Bytes for each coder and set of images. A peer that cannot take a set gets None."""
-    folders = [bench.folder / "ccitt"]
-    folders += sorted(path for path in bench.corpus.glob("*/") if path.name != "ccitt") if bench.corpus else []
-    sets = {folder.name: sorted(folder.iterdir()) for folder in folders} | {"noise": [bench.folder / "noise.pbm"]}
+    sets = bench.sets()
     coders = {preset: f"skewbit compress in.pnm -o - --preset {preset}" for preset in PRESETS}
     coders |= {"raw": "cat in.pnm", "gzip -9": "gzip -9 < in.pnm", "JBIG": "pbmtojbg -q in.pnm"}
     bilevel = {
@@ -99,6 +104,7 @@ def software(bench: Bench) -> Data:
         )
 
     lines = {preset: ours(f"--preset {preset}") for preset in PRESETS}
+    lines["skew-wide, on all cores"] = ours("--preset skew-wide", threads="")
     lines["skew, 8 stripes on all cores"] = ours("--stripe-rows 2376", threads="")
     for preset, extension in [("g4", "tif"), ("jbig2", "jb2")]:
         lines[preset] = ours(f"--preset {preset}", extension=extension)
@@ -153,6 +159,45 @@ def synthesis(bench: Bench, preset: str, target: str) -> Data:
 
 def ecp5(bench: Bench) -> Data:
     return {name: report for preset in PRESETS for name, report in synthesis(bench, preset, "ecp5").items()}
+
+
+def least_rate(core: Data) -> float:
+    """The fewest pixels a clock that a core's bounds allow on a megapixel or more, from 1,024 to 8,192 pixels wide."""
+
+    def rate(width: int) -> float:
+        limit, height = core["clocks"][-1], 2**20 / width
+        row = math.ceil(width / limit["granule"]) * limit["granule"] * limit["per_pixel"] + limit["per_row"]
+        row += core["narrow_clocks"] if width <= core["narrow_width"] else 0
+        return float(2**20 / (height * row + limit["per_image"] + width * core["image_per_column"]))
+
+    return min(map(rate, range(1024, 8193)))
+
+
+def lanes(bench: Bench) -> Data:
+    """For each number of lanes: both cores' synthesis with one seed, their least rate, and each set's bytes."""
+    results: Data = {}
+    for count in [4, 8, 16]:
+        (bench.folder / "lanes.toml").write_text(f'coder = "lanes"\nlanes = {count}\n')
+        reports = bench.json("skewbit synth --config lanes.toml --seeds 1")
+        for report, core in zip(reports, bench.json("skewbit bounds --config lanes.toml"), strict=True):
+            report["least_rate"] = least_rate(core)
+        line = "skewbit compress {} -o - --config lanes.toml"
+        sizes = {
+            name: sum(len(bench.run(line.format(shlex.quote(str(file))))) for file in files)
+            for name, files in bench.sets().items()
+            if name != "grey"
+        }
+        results[str(count)] = {"cores": reports, "sizes": sizes}
+    return results
+
+
+def tall(bench: Bench) -> Data:
+    """The clocks in which 100,000 rows pass each family's Verilog."""
+    columns = " ".join(f"<(pamcut -left {200 * n} -width 40 all.pbm)" for n in range(1, 7))
+    bench.run(f"pamcat -tb {columns} > long.pbm; pamcut -height 100000 long.pbm > narrow.pbm")
+    first = {family: preset for preset, family in reversed(FAMILIES.items())}
+    line = "skewbit sim narrow.pbm --simulator verilator --stall 0.2 --preset"
+    return {preset: bench.json(f"{line} {preset}") for preset in PRESETS if preset in first.values()}
 
 
 # The fastest core, which tests a wrapper's own speed, and the one that most systems will have.

@@ -115,6 +115,28 @@ def wrappers(results: Data) -> str:
     return table(header, 3, sorted((row(name, own) for name, own in results["wrappers"].items()), reverse=True))
 
 
+def lanes(results: Data) -> str:
+    counts = results["lanes"]
+
+    def core(count: str, report: Data) -> list[str]:
+        rate = math.floor(100 * report["least_rate"]) / 100
+        return [count, report["core"], *area(report)[:-1], f"{rate:.2f}", f"{int(rate * report['fmax_mhz']):,}"]
+
+    cores = (core(count, report) for count, own in counts.items() for report in own["cores"])
+    sizes = ([count, *(f"{n:,}" for n in own["sizes"].values())] for count, own in counts.items())
+    header = ["lanes", "core", *AREA[:-1], "guaranteed pixels a clock", "guaranteed Mpixel/s"]
+    return table(header, 2, cores) + "\n\n" + table(["bytes, by lanes", *counts["16"]["sizes"]], 1, sizes)
+
+
+def tall(results: Data) -> str:
+    rows = (
+        [label(preset), run["core"], f"{run['cycles']:,}", "passes" if run["passed"] else "FAILS"]
+        for preset, runs in results["tall"].items()
+        for run in runs
+    )
+    return table(["preset", "core", "clocks", "result"], 2, rows)
+
+
 def devices(results: Data) -> str:
     rows = ([*map(label, name.split()), *area(report)] for name, report in results["devices"].items())
     return table(["device", "preset", "core", *AREA], 3, rows)
@@ -127,7 +149,7 @@ CROWDED = {
     ("s", "skew-max"): (-27, -3),
     ("s", "skew-mix"): (26, -5),
     ("s", "skew-mix-max"): (8, -13),
-    ("s", "skew"): (24, -3),
+    ("s", "skew"): (20, -9),
     ("s", "jbig2"): (-10, 7),
     ("o", "skew"): (0, -12),
     ("o", "jbig2"): (8, 7),
