@@ -65,7 +65,7 @@ static int get(void *user, uint8_t *bytes, size_t capacity, size_t *length) {
     return 0;
 }
 
-static void by_rows(const skewbit_coder *coder, const uint8_t *table) {
+static void by_rows(const skewbit_coder *coder, const uint8_t *table, int has_lanes) {
     static buffer whole, sent, full = {.length = ROOM};
     OK(skewbit_encode_strided(coder, table, frame, STRIDE, WIDTH, HEIGHT, whole.bytes, ROOM, &whole.length));
     OK(skewbit_decode_strided(coder, table, whole.bytes, whole.length, WIDTH, HEIGHT, decoded, STRIDE, FRAME_BYTES));
@@ -77,7 +77,8 @@ static void by_rows(const skewbit_coder *coder, const uint8_t *table) {
     OK(skewbit_encoder_new(coder, table, WIDTH, put, &sent, &encoder));
     EXPECT(skewbit_encoder_write_rows(encoder, frame, ROW - 1, 1), SKEWBIT_BAD_ARGUMENT);
     for (int y = 0; y < HEIGHT; y += 8) OK(skewbit_encoder_write_rows(encoder, frame + y * STRIDE, STRIDE, 8));
-    CHECK(sent.length > whole.length / 2); /* Bytes leave as the rows come. */
+    /* Bytes leave as the rows come, but lanes gather a megapixel first. */
+    CHECK(has_lanes || sent.length > whole.length / 2);
     OK(skewbit_encoder_finish(encoder));
     EXPECT(skewbit_encoder_write_rows(encoder, frame, STRIDE, 1), SKEWBIT_BAD_ARGUMENT);
     skewbit_encoder_free(encoder);
@@ -194,7 +195,7 @@ int main(int count, char **arguments) {
     size_t entries = skewbit_table_entries(coder), length;
     uint8_t *table = entries ? malloc(entries) : NULL;
     if (table) OK(skewbit_fit_table_strided(coder, frame, STRIDE, WIDTH, HEIGHT, table));
-    by_rows(coder, table);
+    by_rows(coder, table, strcmp(name, "skew-wide") == 0);
     compress(coder);
 
     skewbit_file *file = pack(coder, table);

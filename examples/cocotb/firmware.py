@@ -47,9 +47,13 @@ async def the_driver_runs_a_job(dut: Any) -> None:
     sizes, buffers = (page.width, page.height, page.stride), (c_void_p(base + RASTER), c_void_p(base + PAYLOAD))
     firmware = ctypes.CDLL(os.path.join(os.environ["KIT"], "firmware.so"))
 
+    # The driver takes a table as a file has it, with five bits for each entry.
+    bits = "".join(f"{entry:05b}" for entry in page.table)
+    table = bytes(int(bits[at : at + 8].ljust(8, "0"), 2) for at in range(0, len(bits), 8))
+
     @bridge
     def run_job() -> int:
-        return int(firmware.run_job(hooks, rig.encodes, *sizes, *buffers, len(page.payload), page.table, report))
+        return int(firmware.run_job(hooks, rig.encodes, *sizes, *buffers, len(page.payload), table, report))
 
     assert await run_job() == 0
     rig.expect(page, raster=not rig.encodes)

@@ -99,7 +99,7 @@ impl Coder {
 
 /// The bit-exact model of the skewbit cores.
 #[pymodule(name = "skewbit")]
-fn module(module: &Bound<PyModule>) -> PyResult<()> {
+fn contents(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("PRESETS", PyTuple::new(module.py(), Preset::ALL.iter().map(|preset| preset.name()))?)?;
     module.add_class::<Coder>()
 }
