@@ -85,8 +85,8 @@ static void by_rows(const skewbit_coder *coder, const uint8_t *table, int has_la
     CHECK(sent.length == whole.length && memcmp(sent.bytes, whole.bytes, sent.length) == 0);
 
     OK(skewbit_encoder_new(coder, table, WIDTH, put, &full, &encoder));
-    EXPECT(skewbit_encoder_write_rows(encoder, frame, STRIDE, HEIGHT), SKEWBIT_IO);
-    EXPECT(skewbit_encoder_finish(encoder), SKEWBIT_BAD_ARGUMENT);
+    EXPECT(skewbit_encoder_write_rows(encoder, frame, STRIDE, HEIGHT), has_lanes ? SKEWBIT_OK : SKEWBIT_IO);
+    EXPECT(skewbit_encoder_finish(encoder), has_lanes ? SKEWBIT_IO : SKEWBIT_BAD_ARGUMENT);
     skewbit_encoder_free(encoder);
 
     skewbit_decoder *decoder;

@@ -47,6 +47,7 @@ fn a_lanes_record_never_overflows() {
 }
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn no_turn_begins_without_room_and_no_lane_is_waited_for_in_vain() {
     let inputs = "idle size.last_column:16 allowed row_waits exhausted";
     let outputs = "begins announces finished tick.advance tick.last";

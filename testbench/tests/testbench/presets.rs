@@ -110,7 +110,9 @@ fn the_small_cores_pass_the_vectors_as_ice40_cells() {
     }
 }
 
+/// Another test holds the circuits to their Verilog, which passes these cases.
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn the_circuits_pass_the_corner_cases_without_verilog() {
     each_preset(|preset| {
         let corners = &corners(preset)[..];

@@ -140,6 +140,7 @@ fn the_interval_stays_normalised() {
 }
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn the_decoders_interval_undoes_the_encoders() {
     let outputs = "mantissa:16 code:18 lps owed takes_length takes_one length_less_one:3";
     let inputs = "idle decide skew_less_one:4 bits:7 bits_valid";
@@ -207,6 +208,7 @@ fn unrank_undoes_rank_for_8_bits() {
 }
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn unrank_undoes_rank_for_16_bits() {
     prove_rank::<16>();
 }
