@@ -68,7 +68,7 @@ def facts(index: dict[str, Item], item: Item, path: str) -> Iterator[str]:
 
 def interface(tree: Path) -> set[str]:
     """The facts of a workspace's library crates. All trees share one folder of compiled dependencies."""
-    target = ROOT / "target"
+    target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
     for old in target.glob("doc/skewbit_*.json"):
         old.unlink()
     flags = {"RUSTC_BOOTSTRAP": "1", "RUSTDOCFLAGS": "-Z unstable-options --output-format json"}

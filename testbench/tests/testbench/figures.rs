@@ -66,8 +66,21 @@ fn the_steady_presets_are_steady_on_any_image() {
     }
 }
 
+/// These take few clocks for a page, or for a hard megapixel.
+const QUICK: [Preset; 4] = [Preset::Skew, Preset::Transition, Preset::G4, Preset::SkewWide];
+
 #[test]
-fn the_cores_get_no_slower() {
+fn the_quick_cores_get_no_slower() {
+    check_cycles(|preset| QUICK.contains(&preset));
+}
+
+#[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
+fn the_other_cores_get_no_slower() {
+    check_cycles(|preset| !QUICK.contains(&preset));
+}
+
+fn check_cycles(chosen: fn(Preset) -> bool) {
     let pages = ccitt();
     // Every second block is skippable and has a speck, in a different place in each row: the most failed flags.
     let specks = Bitmap::from_fn(1024, 1024, |x, y| x % 16 == 4 + y % 2 * 8).unwrap();
@@ -77,6 +90,9 @@ fn the_cores_get_no_slower() {
         Pattern::Transitions.draw(1024, 1024, 1).unwrap(),
     ];
     each_preset(|preset| {
+        if !chosen(preset) {
+            return;
+        }
         let (cores, (_, count, most, worst_rate)) = (cores(preset), today(preset));
         let pages = &pages[..count];
         // Its payload is full of stuffed carries. Most such payloads leave the interval before a megapixel's end.

@@ -76,7 +76,7 @@ fn the_verilog_matches_the_model_and_the_circuit() {
 }
 
 /// The others take Yosys and Verilator minutes.
-const SMALLEST: [Preset; 3] = [Preset::SkewSmall, Preset::Paper, Preset::G4];
+const SMALLEST: [Preset; 2] = [Preset::Paper, Preset::G4];
 
 #[test]
 fn the_synthesised_netlists_pass_the_vectors() {

@@ -156,6 +156,7 @@ fn the_decoders_interval_undoes_the_encoders() {
 }
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn a_digit_brings_at_most_one_carry() {
     let (inputs, outputs) = (
         "idle step.adds step.add_less_one:17 step.shift:4 step.flush",
