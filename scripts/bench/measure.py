@@ -181,7 +181,7 @@ def lanes(bench: Bench) -> Data:
         reports = bench.json("skewbit synth --config lanes.toml --seeds 1")
         for report, core in zip(reports, bench.json("skewbit bounds --config lanes.toml"), strict=True):
             report["least_rate"] = least_rate(core)
-        line = "skewbit compress {} -o - --config lanes.toml"
+        line = "skewbit compress {} -o - --dpi none --config lanes.toml"
         sizes = {
             name: sum(len(bench.run(line.format(shlex.quote(str(file))))) for file in files)
             for name, files in bench.sets().items()
