@@ -79,6 +79,7 @@ fn the_verilog_matches_the_model_and_the_circuit() {
 const SMALLEST: [Preset; 2] = [Preset::Paper, Preset::G4];
 
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn the_synthesised_netlists_pass_the_vectors() {
     each_preset(|preset| {
         if SMALLEST.contains(&preset) {

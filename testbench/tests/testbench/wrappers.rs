@@ -108,6 +108,7 @@ fn a_page_ends_before_it_is_too_tall_for_a_file() {
 
 /// Rows of 310 bytes start anywhere in a word, and end within one.
 #[test]
+#[ignore = "takes minutes; scripts/test --ignored"]
 fn memory_costs_the_fastest_core_under_5_per_cent() {
     let image = Pattern::Strokes.draw(2480, 150, 1).unwrap();
     Role::BOTH.into_par_iter().for_each(|role| {
