@@ -152,6 +152,7 @@ impl Bench {
             + rows_held
             + 2000 * (1 + u64::from(run.stalls.hold));
 
+        let endless = Packet::endless(packets);
         let (mut hasher, mut shown, mut failure) = (DefaultHasher::new(), [0; 7], None);
         while let Some(sample) = samples.next()? {
             wave.iter_mut().try_for_each(|wave| wave.write(sample))?;
@@ -170,6 +171,9 @@ impl Bench {
                     "a transfer",
                     format!("none for {patience} clocks"),
                 )));
+            }
+            if failure.is_none() && monitor.tally.beats_out > endless {
+                failure = Some(monitor.place(Failure::new("protocol", "the output's end", "ever more beats")));
             }
             if failure.is_some() {
                 break;

@@ -125,6 +125,14 @@ impl Packet {
         })
     }
 
+    /// Far more transfers than these packets can rightly take. A core that passes it will never stop.
+    pub(crate) fn endless(packets: &[Self]) -> u64 {
+        let most = |packet: &Self| {
+            256 * packet.stream.bytes.len() as u64 + 4 * u64::from(packet.width) * u64::from(packet.height)
+        };
+        packets.iter().map(most).sum::<u64>() + (1 << 16)
+    }
+
     pub(crate) fn expected(&self, design: &Design, role: Role) -> Result<Expected> {
         if !(1..=design.max_width()).contains(&self.width) {
             return Ok(Expected::Untrusted(None));

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use proptest::prelude::*;
-use skewbit_model::patterns::{Pattern, Random};
+use skewbit_model::patterns::Pattern;
 use skewbit_model::skew::Model;
 use skewbit_model::skew::estimator::{AFTER_FALL, AFTER_RISE, FALL, RISE};
-use skewbit_model::skew::lanes::{Config, steer};
+use skewbit_model::skew::lanes::{Config, steer, unequal};
 use skewbit_model::{Bitmap, Coder, Payload, Preset, trace};
 
 use crate::round_trip::assert_decoders_agree;
@@ -15,21 +15,6 @@ use crate::strategies::{image, lanes_config, seeded};
 fn wide() -> Config {
     let Coder::Lanes(config) = Preset::SkewWide.coder() else { panic!("skew-wide has no lanes") };
     config
-}
-
-/// Each lane is blank, or noise, or calm with storms of the worst surprises.
-fn unequal(config: &Config, width: u32, height: u32, seed: u64) -> Bitmap {
-    let mut random = Random(seed);
-    let mut lanes: Vec<_> = (0..config.lanes()).map(|lane| ((lane + seed as u32 % 3) % 3, 0)).collect();
-    steer(config, width, height, |y, skew| {
-        let (kind, count) = &mut lanes[(y % config.lanes()) as usize];
-        *count += 1;
-        match kind {
-            0 => false,
-            1 => random.one_in(2),
-            _ => *count % 3000 > 2500 && skew > 1,
-        }
-    })
 }
 
 /// A frame's turns, and each lane's record with its most significant byte first.

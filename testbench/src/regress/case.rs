@@ -73,22 +73,6 @@ pub(crate) fn carry_chains(
     (1..=height).rev().find_map(|rows| coder.decode(&payload, width, rows).ok())
 }
 
-/// An image in which each lane is blank, or noise, or calm with storms of surprises.
-pub(crate) fn unequal_lanes(coder: &Coder, width: u32, height: u32, seed: u64) -> Option<Bitmap> {
-    let (Coder::Lanes(config), mut random) = (coder, Random(seed)) else { return None };
-    let (first, kinds) = (random.below(3), random.pick(&[2, 3, 3]));
-    let mut counts = vec![0; config.lanes() as usize];
-    Some(lanes::steer(config, width, height, |y, skew| {
-        let count = &mut counts[(y % config.lanes()) as usize];
-        *count += 1;
-        match (first + y % config.lanes()) % kinds {
-            0 => random.one_in(2),
-            1 => *count % 2500 > 2000 && skew > 1,
-            _ => false,
-        }
-    }))
-}
-
 impl Recipe {
     /// So large that a lane can fill a frame or two.
     fn of_unequal_lanes(self, config: &lanes::Config, random: &mut Random, design: &Design) -> Self {
@@ -146,9 +130,9 @@ impl Recipe {
             .filter(|_| coder.is_static())
             .map(|seed| random_table(coder.table_entries(), seed));
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
-        let special = match self.pattern.as_str() {
-            CARRY_CHAINS => carry_chains(coder, table.as_ref(), width, height, self.seed),
-            UNEQUAL_LANES => unequal_lanes(coder, width, height, self.seed),
+        let special = match (self.pattern.as_str(), coder) {
+            (CARRY_CHAINS, _) => carry_chains(coder, table.as_ref(), width, height, self.seed),
+            (UNEQUAL_LANES, Coder::Lanes(config)) => Some(lanes::unequal(config, width, height, self.seed)),
             _ => None,
         };
         let image = special

@@ -13,7 +13,7 @@ use skewbit_model::Preset;
 use skewbit_synth::Cores;
 
 use crate::fault::Fault;
-use crate::{Bench, Failure, Result, Run, Simulator};
+use crate::{Bench, Failure, Outcome, Result, Run, Simulator};
 pub use case::Case;
 pub(crate) use case::carry_chains;
 use designs::Roster;
@@ -269,23 +269,12 @@ pub fn run_with(plan: &Plan, build: &Build, progress: &(dyn Fn() + Sync)) -> Res
     Ok(Summary { full: plan.shard.1 == 1 && plan.only.is_empty() && plan.cases >= FULL_RUN, ..summary })
 }
 
-/// Whether any case of a plan fails on benches of the caller's making. It stops at the first that does.
-#[doc(hidden)]
-pub fn finds_a_failure(plan: &Plan, build: &Build) -> Result<bool> {
-    let roster = Roster::new(plan.wrappers)?;
-    for numbers in by_core(plan, &roster) {
-        let (design, role) = roster.design(plan.seed, numbers[0])?;
-        if !core_name(&design, role).contains(&plan.only) {
-            continue;
-        }
-        let bench = build(&Cores::new(design.clone(), Cores::DEFAULT_NAME)?, role)?;
-        for number in numbers {
-            let case = Case::random(&design, role, plan.seed, number);
-            let run = Run { stalls: case.stalls, ..Run::default() };
-            if bench.packets(&case.packets(&design)?, run)?.failure.is_some() {
-                return Ok(true);
-            }
-        }
+impl Bench {
+    /// Runs the case that a regression with this seed would give this core under this number.
+    #[doc(hidden)]
+    pub fn case(&self, seed: u64, number: u64) -> Result<Outcome> {
+        let design = self.cores().design();
+        let case = Case::random(design, self.role(), seed, number);
+        self.packets(&case.packets(design)?, Run { stalls: case.stalls, ..Run::default() })
     }
-    Ok(false)
 }

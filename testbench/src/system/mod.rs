@@ -80,6 +80,7 @@ pub(crate) fn run<'a>(
 ) -> Result<Outcome> {
     let vcd = run.vcd.map(|sink| sink as &mut dyn std::io::Write);
     let mut world = World::new(cores, layout, stepper, run.stalls, vcd)?;
+    world.most_transfers = Packet::endless(packets);
     let flow = world.reset().and_then(|()| match layout.role {
         _ if cores.design().wrappers().has_registers() => job::run(&mut world, packets),
         Role::Encoder => video::encode(&mut world, packets),

@@ -46,6 +46,8 @@ pub struct World<'a> {
     /// Transfers on the streams and to memory, and the clock of the last.
     pub transfers: u64,
     pub last_transfer: u64,
+    /// More transfers than this are a hang too.
+    pub most_transfers: u64,
     /// The clocks that the images took.
     pub busy_clocks: u64,
     /// What the core gave for them.
@@ -95,6 +97,7 @@ impl<'a> World<'a> {
             image: 0,
             transfers: 0,
             last_transfer: 0,
+            most_transfers: u64::MAX,
             busy_clocks: 0,
             output: Vec::new(),
             coverage: Coverage::default(),
@@ -176,6 +179,7 @@ impl<'a> World<'a> {
         while !holds(self) {
             let quiet = self.cycle - self.last_transfer.max(start);
             rule(quiet < patience, what, || format!("no transfer for {patience} clocks"))?;
+            rule(self.transfers <= self.most_transfers, what, || "ever more transfers".into())?;
             self.tick(patience - quiet)?;
         }
         Ok(())

@@ -70,7 +70,6 @@ fn the_steady_presets_are_steady_on_any_image() {
 const QUICK: [Preset; 4] = [Preset::Skew, Preset::Transition, Preset::G4, Preset::SkewWide];
 
 #[test]
-#[ignore = "takes minutes; scripts/test --ignored"]
 fn the_quick_cores_get_no_slower() {
     check_cycles(|preset| QUICK.contains(&preset));
 }

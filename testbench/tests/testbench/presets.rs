@@ -75,27 +75,10 @@ fn the_verilog_matches_the_model_and_the_circuit() {
     each_preset(check_verilog);
 }
 
-/// The others take Yosys and Verilator minutes.
-const SMALLEST: [Preset; 2] = [Preset::Paper, Preset::G4];
-
 #[test]
 #[ignore = "takes minutes; scripts/test --ignored"]
 fn the_synthesised_netlists_pass_the_vectors() {
-    each_preset(|preset| {
-        if SMALLEST.contains(&preset) {
-            check_netlist(preset);
-        }
-    });
-}
-
-#[test]
-#[ignore = "takes minutes; scripts/test --ignored"]
-fn the_larger_synthesised_netlists_pass_the_vectors() {
-    each_preset(|preset| {
-        if !SMALLEST.contains(&preset) {
-            check_netlist(preset);
-        }
-    });
+    each_preset(check_netlist);
 }
 
 #[test]

@@ -7,7 +7,6 @@ use skewbit_hdl::{Design, Wrappers};
 use skewbit_model::patterns::Pattern;
 use skewbit_model::{Bitmap, Preset};
 use skewbit_synth::Cores;
-use skewbit_testbench::regress::{self, Plan};
 use skewbit_testbench::{Bench, Run, Simulator, Stalls};
 
 use crate::faults::plant;
@@ -142,15 +141,11 @@ const FAULTS: &[(Side, Side, Role, &str, &str, &str)] = &[
 fn the_regression_catches_faults_in_the_wrappers() {
     let survives =
         |&&(pixels, payload, role, block, signal, faulty): &&(Side, Side, Role, &str, &str, &str)| {
-            let mut plan = Plan::default();
-            (plan.wrappers, plan.only, plan.cases) =
-                (Some(sides(pixels, payload)), format!("g4 {role}"), 1500);
-            let build = |cores: &Cores, role| {
-                let verilog =
-                    plant(&cores.verilog(role)?, &format!("{}_{block}", cores.top(role)), signal, faulty);
-                Bench::of_verilog(cores, role, Simulator::Icarus, &verilog, true)
-            };
-            !regress::finds_a_failure(&plan, &build).unwrap()
+            let cores = wrapped(Preset::G4, Design::DEFAULT_MAX_WIDTH, sides(pixels, payload));
+            let verilog =
+                plant(&cores.verilog(role).unwrap(), &format!("{}_{block}", cores.top(role)), signal, faulty);
+            let bench = Bench::of_verilog(&cores, role, Simulator::Icarus, &verilog, true).unwrap();
+            (0..100).all(|number| bench.case(1, number).unwrap().failure.is_none())
         };
     assert_eq!(FAULTS.par_iter().filter(survives).collect::<Vec<_>>(), [&FAULTS[0]; 0]);
 }

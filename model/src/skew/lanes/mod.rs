@@ -17,4 +17,4 @@ pub use config::BLIND_TAPS;
 pub use config::Config;
 pub(crate) use family::FACTS;
 #[doc(hidden)]
-pub use reference::steer;
+pub use reference::{steer, unequal};

@@ -206,6 +206,22 @@ pub fn steer(config: &Config, width: u32, height: u32, mut surprise: impl FnMut(
     code(config, width, height, choose).0
 }
 
+/// An image in which each lane is blank, or noise, or calm with storms of surprises.
+pub fn unequal(config: &Config, width: u32, height: u32, seed: u64) -> Bitmap {
+    let mut random = crate::patterns::Random(seed);
+    let (first, kinds) = (random.below(3), random.pick(&[2, 3, 3]));
+    let mut counts = vec![0; config.lanes() as usize];
+    steer(config, width, height, |y, skew| {
+        let count = &mut counts[(y % config.lanes()) as usize];
+        *count += 1;
+        match (first + y % config.lanes()) % kinds {
+            0 => random.one_in(2),
+            1 => *count % 2500 > 2000 && skew > 1,
+            _ => false,
+        }
+    })
+}
+
 /// A lane's part of a frame, being read.
 #[derive(Default)]
 struct Record {
