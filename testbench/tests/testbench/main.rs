@@ -6,6 +6,7 @@ mod faults;
 mod figures;
 mod g4;
 mod kit;
+mod mutants;
 mod pdr;
 mod presets;
 mod proofs;
