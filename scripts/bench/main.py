@@ -1,4 +1,4 @@
-"""Measures skewbit beside its peers, and prints the tables of docs/performance.md and of the datasheets."""
+"""Measures skewbit beside its peers, and prints the tables of the README and the docs."""
 
 import argparse
 import json
@@ -18,6 +18,7 @@ PARTS = {
     for part in [
         measure.size,
         measure.software,
+        measure.scaling,
         measure.cycles,
         measure.bounds,
         measure.ecp5,
@@ -30,16 +31,23 @@ PARTS = {
 
 
 def tables(results: measure.Data) -> Iterator[tuple[str, str, str]]:
-    """Each measured part's page, name and text."""
-    for render in [report.size, report.software, report.cycles, report.ecp5, report.wrappers, report.devices]:
-        if render.__name__ in results:
-            yield "performance", render.__name__, render(results)
-    for page, render in [("lanes", report.lanes), ("verification", report.tall)]:
-        if render.__name__ in results:
+    """The page, the name and the text of each table whose parts have been measured."""
+    for page, render, parts in [
+        ("README", report.presets, {"size", "cycles", "ecp5"}),
+        ("docs/performance", report.size, {"size"}),
+        ("docs/performance", report.software, {"software"}),
+        ("docs/performance", report.scaling, {"scaling"}),
+        ("docs/wrappers", report.wrappers, {"wrappers", "ecp5"}),
+        ("docs/lanes", report.lanes, {"lanes", "ecp5"}),
+        ("docs/verification", report.tall, {"tall"}),
+    ]:
+        if results.keys() >= parts:
             yield page, render.__name__, render(results)
-    if "bounds" in results:
-        for family in dict.fromkeys(measure.FAMILIES.values()):
-            yield family, "bounds", report.bounds(results, family)
+    for family in dict.fromkeys(measure.FAMILIES.values()):
+        if results.keys() >= {"size", "cycles", "ecp5", "devices"}:
+            yield f"docs/{family}", "figures", report.figures(results, family)
+        if "bounds" in results:
+            yield f"docs/{family}", "bounds", report.bounds(results, family)
 
 
 def main() -> None:
@@ -51,7 +59,7 @@ def main() -> None:
         "--corpus", type=Path, help="a folder of folders of images, each of which gets a column of sizes"
     )
     parser.add_argument("--program", type=Path, default=ROOT / "target/release", help="the folder with skewbit")
-    parser.add_argument("--write", action="store_true", help="put the tables and the plot into docs/")
+    parser.add_argument("--write", action="store_true", help="put the tables and the plot into their pages")
     arguments = parser.parse_args()
     os.environ["PATH"] = f"{arguments.program.resolve()}:{os.environ['PATH']}"
     store = ROOT / "target/benchmark"
@@ -67,7 +75,7 @@ def main() -> None:
     results = {path.stem: json.loads(path.read_text()) for path in store.glob("*.json")}
     for name, part, text in tables(results):
         print(f"## {name}: {part}\n\n{text}\n")
-        page = ROOT / f"docs/{name}.md"
+        page = ROOT / f"{name}.md"
         if arguments.write:
             before, _, after = re.split(f"<!-- /?{part} -->", page.read_text())
             page.write_text(f"{before}<!-- {part} -->\n{text}\n<!-- /{part} -->{after}")

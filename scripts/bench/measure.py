@@ -18,6 +18,8 @@ FAMILIES |= {"skew-wide": "lanes"}
 FAMILIES |= dict.fromkeys(["transition", "transition-64"], "transition")
 FAMILIES |= {"g4": "g4", "jbig2": "jbig2"}
 PRESETS = list(FAMILIES)
+# One of each family.
+FIRSTS = ["skew", "skew-mix", "skew-wide", "transition", "g4", "jbig2"]
 SLOW_TO_ROUTE = ["skew-mix-max", "skew-wide", "transition-64"]
 FAX_WIDTH = 1728
 PAGE_PIXELS = FAX_WIDTH * 2376
@@ -88,18 +90,16 @@ def milliseconds(bench: Bench, lines: list[str], rounds: int) -> list[float]:
 
 
 def software(bench: Bench) -> Data:
-    """Whole-process times in both directions, then time and memory on a page ten times as tall."""
-    bench.run(
-        "pamtotiff -none -rowsperstrip 19008 all.pbm > raw.tif; pamcat -tb $(printf 'all.pbm %.0s' {1..10}) > tall.pbm"
-    )
+    """Whole-process times in both directions."""
+    bench.run("pamtotiff -none -rowsperstrip 19008 all.pbm > raw.tif")
 
     # Each line has its own output. To replace a file that another has just written is to wait for that write.
     names = itertools.count()
 
-    def ours(options: str, threads: str = "--threads 1", page: str = "all", extension: str = "skb") -> tuple[str, str]:
+    def ours(options: str, threads: str = "--threads 1", extension: str = "skb") -> tuple[str, str]:
         name = next(names)
         return (
-            f"skewbit compress {page}.pbm -o {name}.{extension} {options} {threads}",
+            f"skewbit compress all.pbm -o {name}.{extension} {options} {threads}",
             f"skewbit decompress {name}.{extension} -o {name}.pbm {threads}",
         )
 
@@ -113,19 +113,26 @@ def software(bench: Bench) -> Data:
     measured = milliseconds(bench, [line for pair in lines.values() for line in pair], 41)
     times = {name: measured[2 * index : 2 * index + 2] for index, name in enumerate(lines)}
     times["DjVu"] = milliseconds(bench, ["cjb2 -lossless all.pbm t.djvu", "ddjvu -format=pbm t.djvu djvu.pbm"], 3)
+    return times
 
-    def cost(line: str) -> tuple[float, float]:
-        bench.run(f"/usr/bin/time -f %M -o peak.txt {line}")
-        return milliseconds(bench, [line], 5)[0], int((bench.folder / "peak.txt").read_text()) / 1024
 
-    scaling = {
-        f"{preset}, {pages} pages": [
-            cost(line) for line in ours(f"--preset {preset}", threads="", page=page, extension=extension)
-        ]
-        for preset, extension in [("skew", "skb"), ("transition", "skb"), ("jbig2", "pdf")]
-        for pages, page in [(8, "all"), (80, "tall")]
-    }
-    return {"times": times, "scaling": scaling}
+def scaling(bench: Bench) -> Data:
+    """Each job's time and peak memory on the eight pages as one image, and on an image ten times as tall."""
+    bench.run("pamcat -tb $(printf 'all.pbm %.0s' {1..10}) > tall.pbm")
+    jobs = {}
+    for preset in FIRSTS:
+        file = f"@-{preset}." + {"g4": "tif", "jbig2": "pdf"}.get(preset, "skb")
+        jobs[f"`compress`, `{preset}`"] = f"compress @.pbm -o {file} --preset {preset}"
+        jobs[f"`decompress`, `{preset}`"] = f"decompress {file} -o @-{preset}.pbm"
+    jobs["`unpack`, `g4`"] = "unpack @-g4.tif --out @-parts"
+    jobs["`pack`, `g4`"] = "pack --manifest @-parts -o @-packed.tif"
+
+    def costs(job: str) -> list[tuple[float, float]]:
+        lines = [f"skewbit {job.replace('@', page)}" for page in ["all", "tall"]]
+        peaks = [int(bench.run(f"/usr/bin/time -f %M -o peak.txt {line} >&2; cat peak.txt")) / 1024 for line in lines]
+        return list(zip(milliseconds(bench, lines, 5), peaks, strict=True))
+
+    return {name: costs(job) for name, job in jobs.items()}
 
 
 def cycles(bench: Bench) -> Data:
@@ -178,16 +185,16 @@ def lanes(bench: Bench) -> Data:
     results: Data = {}
     for count in [4, 8, 16]:
         (bench.folder / "lanes.toml").write_text(f'coder = "lanes"\nlanes = {count}\n')
-        reports = bench.json("skewbit synth --config lanes.toml --seeds 1")
-        for report, core in zip(reports, bench.json("skewbit bounds --config lanes.toml"), strict=True):
-            report["least_rate"] = least_rate(core)
+        # The preset has 16, and its figures are those of `ecp5`.
+        reports = bench.json("skewbit synth --config lanes.toml --seeds 1") if count < 16 else []
+        rates = [least_rate(core) for core in bench.json("skewbit bounds --config lanes.toml")]
         line = "skewbit compress {} -o - --dpi none --config lanes.toml"
         sizes = {
             name: sum(len(bench.run(line.format(shlex.quote(str(file))))) for file in files)
             for name, files in bench.sets().items()
             if name != "grey"
         }
-        results[str(count)] = {"cores": reports, "sizes": sizes}
+        results[str(count)] = {"cores": reports, "least_rates": rates, "sizes": sizes}
     return results
 
 
@@ -195,9 +202,8 @@ def tall(bench: Bench) -> Data:
     """The clocks in which 100,000 rows pass each family's Verilog."""
     columns = " ".join(f"<(pamcut -left {200 * n} -width 40 all.pbm)" for n in range(1, 7))
     bench.run(f"pamcat -tb {columns} > long.pbm; pamcut -height 100000 long.pbm > narrow.pbm")
-    first = {family: preset for preset, family in reversed(FAMILIES.items())}
     line = "skewbit sim narrow.pbm --simulator verilator --stall 0.2 --preset"
-    return {preset: bench.json(f"{line} {preset}") for preset in PRESETS if preset in first.values()}
+    return {preset: bench.json(f"{line} {preset}") for preset in FIRSTS}
 
 
 # The fastest core, which tests a wrapper's own speed, and the one that most systems will have.

@@ -19,33 +19,42 @@ def label(name: str) -> str:
 
 
 def size(results: Data) -> str:
-    sizes = results["size"]
-    rows = ([label(coder), *(f"{n:,}" if n else "" for n in sets.values())] for coder, sets in sizes.items())
-    return table(["bytes", *sizes["raw"]], 1, rows)
+    """The peers' sizes, and those of the standard files. The presets' are in their datasheets."""
+    others = {coder: sets for coder, sets in results["size"].items() if coder not in PRESETS}
+    rows = ([coder, *(f"{n:,}" if n else "" for n in sets.values())] for coder, sets in others.items())
+    return table(["bytes", *others["raw"]], 1, rows)
 
 
 def software(results: Data) -> str:
-    times, rows = results["software"]["times"], []
+    times, rows = results["software"], []
     for name, pair in times.items():
         peer = "G4" if name.startswith(("transition", "g4")) else "JBIG"
         gains = " and ".join(f"{theirs / ours:.2f}" for theirs, ours in zip(times[peer], pair, strict=True))
         rows.append([label(name), *(f"{ms:.1f}" for ms in pair), f"{gains} x {peer}" if name[0].islower() else ""])
-    speed = table(["coder", "compress, ms", "decompress, ms", "speed"], 1, rows)
-    scaling = results["software"]["scaling"].items()
-    costs = ([name, *(text for ms, mb in pair for text in [f"{ms:.0f}", f"{mb:.1f}"])] for name, pair in scaling)
-    return speed + "\n\n" + table(["one tall page", "compress, ms", "peak MB", "decompress, ms", "peak MB"], 1, costs)
+    return table(["coder", "compress, ms", "decompress, ms", "speed"], 1, rows)
 
 
-def cycles(results: Data) -> str:
-    rates = results["cycles"]
-    cores = ["encoder", "decoder"]
-    rows = ([label(p), *(f"{rates[f'{p} {c}']:.3f}" if f"{p} {c}" in rates else "" for c in cores)] for p in PRESETS)
-    return table(["pixels a clock", *cores], 1, rows)
+def scaling(results: Data) -> str:
+    rows = (
+        [job, f"{ms:,.0f}", f"{more_ms:,.0f}", f"{more_ms / ms:.1f}", f"{mb:.1f}", f"{more_mb:.1f}"]
+        for job, ((ms, mb), (more_ms, more_mb)) in results["scaling"].items()
+    )
+    return table(["job", "ms", "ms, ten times as tall", "ratio", "peak MB", "peak MB, ten times as tall"], 1, rows)
 
 
 def above(value: float, places: int = 0) -> str:
     """A bound, rounded so that it still holds."""
     return f"{math.ceil(round(value * 10**places, 6)) / 10**places:,.{places}f}"
+
+
+MEGAPIXEL = """Each figure holds for every image, while the source always has a beat and the sink is always ready. \
+`skewbit bounds` gives them for any size and configuration. In brackets is the worst that a \
+[search](verification.md#worst-cases) found. Times are in clocks. *Latency* is that of an image of one pixel, and a \
+*pause* is the time from one beat of pixels to the next."""
+TERMS = """An image takes at most height × (width × *pixel* + *row*) + *image* clocks, up to the next image's first \
+beat, and as many bytes by the same sum. A stretch within it may fall behind by a *burst*. A source or a sink that \
+cannot wait may run at the *steady* rate, with rows of 1,728 pixels and a FIFO of so many beats; \
+[Ports](ports.md#a-source-or-a-sink-that-cannot-wait) works out other cases."""
 
 
 def bounds(results: Data, family: str) -> str:
@@ -74,7 +83,9 @@ def bounds(results: Data, family: str) -> str:
     titles = ["reset to ready", "latency", "fewest pixels a clock", "most payload bytes", "longest pause"]
     return "\n\n".join(
         [
+            MEGAPIXEL,
             table(["1024 × 1024", "core", *titles], 2, ([p, role, *megapixel(core)] for p, role, core in cores)),
+            TERMS,
             table(["most clocks", "core", *each, "a burst", "steady pixels a clock", "FIFO beats"], 2, clocks),
             table(["most bytes", *each], 1, sizes),
         ]
@@ -94,12 +105,61 @@ def megapixels(results: Data, core: str) -> float:
     return float(results["cycles"][core] * results["ecp5"][core]["fmax_mhz"])
 
 
-def ecp5(results: Data) -> str:
-    rows = (
-        [*map(label, core.split()), *area(report), f"{megapixels(results, core):,.0f}" if "cycles" in results else ""]
-        for core, report in results["ecp5"].items()
+HARDWARE = """On a Lattice ECP5 of the slowest grade, for a whole core that takes rows of up to 8,192 pixels. The rate \
+is that on the eight CCITT fax pages. [Performance](performance.md) has the method."""
+DEVICES = """On an iCE40, LUTs are logic cells. The 7-series figures are from Yosys alone, with block RAMs in halves \
+of 18 kbit."""
+HARNESS = """† The ports outnumber the pins, so this includes a shift register that lets no logic be optimised away."""
+FILES = """Whole files of [five sets of images](performance.md#size), and in brackets their share of JBIG's size:"""
+
+
+def figures(results: Data, family: str) -> str:
+    """A datasheet's clock rates, areas, speeds and sizes."""
+
+    def own(part: str) -> list[tuple[list[str], Data]]:
+        named = ((name.split(), value) for name, value in results[part].items())
+        return [(words, value) for words, value in named if family in map(FAMILIES.get, words)]
+
+    def rates(core: str) -> list[str]:
+        return [f"{results['cycles'][core]:.3f}", f"{megapixels(results, core):,.0f}"]
+
+    cores = ([*map(label, words), *area(report), *rates(" ".join(words))] for words, report in own("ecp5"))
+    parts = [HARDWARE, table(["preset", "core", *AREA, "pixels a clock", "Mpixel/s"], 2, cores)]
+    if devices := [[*map(label, words), *area(report)] for words, report in own("devices")]:
+        parts += [DEVICES, table(["device", "preset", "core", *AREA], 3, devices)]
+    if any("†" in part for part in parts):
+        parts.append(HARNESS)
+    jbig = results["size"]["JBIG"]
+    sizes = (
+        [label(preset), *(f"{n:,} ({n / jbig[name]:.0%})" for name, n in results["size"][preset].items())]
+        for preset in PRESETS
+        if FAMILIES[preset] == family
     )
-    return table(["preset", "core", *AREA, "Mpixel/s, CCITT"], 2, rows)
+    return "\n\n".join([*parts, FILES, table(["bytes", *jbig], 1, sizes)])
+
+
+JOBS = {
+    "skew-mix": "small files, in a new design",
+    "skew": "the same in less logic; the default",
+    "skew-small": "a small device",
+    "skew-wide": "a gigapixel a second on any page",
+    "transition": "a fixed rate in little logic",
+    "g4": "TIFF, PDF or fax that opens anywhere",
+    "jbig2": "smaller PDF that opens anywhere",
+}
+
+
+def presets(results: Data) -> str:
+    """The README's headline figures."""
+
+    def row(preset: str) -> list[str]:
+        cores = [core for core in results["ecp5"] if core.split()[0] == preset]
+        pairs = [[megapixels(results, core) for core in cores]]
+        pairs += [[results["ecp5"][core][key] for core in cores] for key in ["luts", "brams"]]
+        name, size = f"[`{preset}`](docs/{FAMILIES[preset]}.md)", results["size"][preset]["ccitt"]
+        return [JOBS[preset], name, f"{size:,}", *(" / ".join(f"{n:,.0f}" for n in pair) for pair in pairs)]
+
+    return table(["you need", "preset", "bytes", "Mpixel/s", "LUTs", "block RAMs"], 2, map(row, JOBS))
 
 
 def wrappers(results: Data) -> str:
@@ -112,20 +172,33 @@ def wrappers(results: Data) -> str:
         return [kind, label(preset), core, mhz, luts, f"{own['brams'] - bare['brams']}", share]
 
     header = ["wrapper", "preset", "core", "MHz (bare)", "more LUTs", "more block RAMs", "pixels a clock, of bare"]
-    return table(header, 3, sorted((row(name, own) for name, own in results["wrappers"].items()), reverse=True))
+    rows = sorted((row(name, own) for name, own in results["wrappers"].items()), reverse=True)
+    return table(header, 3, rows) + "\n\n" + HARNESS
 
 
 def lanes(results: Data) -> str:
+    """The guaranteed rates, and the cores and files with fewer lanes than the preset has."""
+
+    def cores(own: Data) -> list[Data]:
+        return list(own["cores"] or (results["ecp5"][f"skew-wide {role}"] for role in ["encoder", "decoder"]))
+
+    def rates(own: Data) -> list[list[str]]:
+        least = [math.floor(100 * rate) / 100 for rate in own["least_rates"]]
+        speeds = [int(rate * report["fmax_mhz"]) for rate, report in zip(least, cores(own), strict=True)]
+        return [[f"{rate:.2f}" for rate in least], [f"{speed:,}" for speed in speeds]]
+
     counts = results["lanes"]
-
-    def core(count: str, report: Data) -> list[str]:
-        rate = math.floor(100 * report["least_rate"]) / 100
-        return [count, report["core"], *area(report)[:-1], f"{rate:.2f}", f"{int(rate * report['fmax_mhz']):,}"]
-
-    cores = (core(count, report) for count, own in counts.items() for report in own["cores"])
-    sizes = ([count, *(f"{n:,}" for n in own["sizes"].values())] for count, own in counts.items())
-    header = ["lanes", "core", *AREA[:-1], "guaranteed pixels a clock", "guaranteed Mpixel/s"]
-    return table(header, 2, cores) + "\n\n" + table(["bytes, by lanes", *counts["16"]["sizes"]], 1, sizes)
+    fewer = {count: own for count, own in counts.items() if own["cores"]}
+    guaranteed = ([count, *map(" / ".join, rates(own))] for count, own in counts.items())
+    areas = ([count, report["core"], *area(report)] for count, own in fewer.items() for report in own["cores"])
+    sizes = ([count, *(f"{n:,}" for n in own["sizes"].values())] for count, own in fewer.items())
+    return "\n\n".join(
+        [
+            table(["lanes", "guaranteed pixels a clock, encoder / decoder", "guaranteed Mpixel/s"], 1, guaranteed),
+            table(["lanes", "core", *AREA], 2, areas),
+            table(["bytes, by lanes", *counts["16"]["sizes"]], 1, sizes),
+        ]
+    )
 
 
 def tall(results: Data) -> str:
@@ -135,11 +208,6 @@ def tall(results: Data) -> str:
         for run in runs
     )
     return table(["preset", "core", "clocks", "result"], 2, rows)
-
-
-def devices(results: Data) -> str:
-    rows = ([*map(label, name.split()), *area(report)] for name, report in results["devices"].items())
-    return table(["device", "preset", "core", *AREA], 3, rows)
 
 
 PLOTTED_MODELS = ["skew", "skew-mix", "skew-mix-max", "transition", "g4", "jbig2"]
@@ -161,7 +229,7 @@ def plot(results: Data, path: Path) -> None:
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "skewbit", "font.size": 9})
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.subplots()
-    speeds = {name: 8 * PAGE_PIXELS / pair[0] / 1000 for name, pair in results["software"]["times"].items()}
+    speeds = {name: 8 * PAGE_PIXELS / pair[0] / 1000 for name, pair in results["software"].items()}
     series = [
         (
             "skewbit encoder core, ECP5 grade 6",
