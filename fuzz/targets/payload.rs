@@ -15,13 +15,14 @@ fn coder(kind: u8, a: u32, b: u32) -> skewbit_model::Result<Coder> {
         let first = b as usize / 8 % (5 - config.adaptive_pixels().len());
         config.clone().with_adaptive_pixels(&pixels[first..][..config.adaptive_pixels().len()])
     };
-    Ok(match usize::from(kind) % (5 + Preset::ALL.len()) {
+    Ok(match usize::from(kind) % (6 + Preset::ALL.len()) {
         0 => Coder::Transition(transition::Config::new(2 + a % 63)?),
         1 => Coder::Transition(transition::Config::plain(2 + a % 63)?),
         2 => Coder::Skew(skew(Model::Counts)?),
         3 => Coder::Skew(skew(Model::Inheriting(4))?.with_skip_rows(b / 15 % 9)?),
         4 => Coder::Jbig2(jbig2()?),
-        other => Preset::ALL[other - 5].coder(),
+        5 => Coder::from_toml(&format!("coder = 'lanes'\nlanes = {}\nframe_words = 64", 2 + a % 6))?,
+        other => Preset::ALL[other - 6].coder(),
     })
 }
 

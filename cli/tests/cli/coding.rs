@@ -126,10 +126,9 @@ fn a_very_tall_page_passes_in_a_pipe_with_little_address_space() {
 fn help_has_an_example_for_each_command_and_completions_know_them() {
     let desk = Desk::new();
     let completions = desk.text("skewbit completions bash");
-    for command in
-        "flow compress decompress info sim generate vectors check-vcd regress synth bounds compare train"
-            .split(' ')
-    {
+    let commands = "flow compress decompress pack unpack info sim generate vectors check-vcd regress synth \
+        bounds compare train";
+    for command in commands.split(' ') {
         assert!(
             desk.text(&format!("skewbit {command} --help")).contains(&format!("\n  skewbit {command} ")),
             "{command}"
