@@ -173,7 +173,8 @@ impl Bench {
                 )));
             }
             if failure.is_none() && monitor.tally.beats_out > endless {
-                failure = Some(monitor.place(Failure::new("protocol", "the output's end", "ever more beats")));
+                failure =
+                    Some(monitor.place(Failure::new("protocol", "the output's end", "ever more beats")));
             }
             if failure.is_some() {
                 break;

@@ -65,6 +65,53 @@ fn broken_containers_are_refused_with_the_cause() {
 }
 
 #[test]
+fn sizes_past_the_limits_are_refused_under_caps_on_memory_and_time() {
+    let desk = Desk::new();
+    let refuses = |line: &str, words: &[&str]| {
+        desk.refuses(&format!("ulimit -v 262144 -t 5; skewbit {line}"), words);
+    };
+    let pdf = |preset: &str, edit: &str| {
+        format!(
+            "skewbit compress page.pbm -o ok.pdf --preset {preset}; \
+             qpdf --qdf --stream-data=preserve ok.pdf - | sed -E '{edit}' | fix-qdf > in"
+        )
+    };
+    let jbig2 =
+        "skewbit compress page.pbm -o in --format jb2; printf '\\x7f' | dd of=in bs=1 seek=24 conv=notrunc";
+    let mut files = vec![(jbig2.to_string(), "out of range")];
+    for preset in ["g4", "jbig2"] {
+        files.push((pdf(preset, "s/850$/2000000/"), "out of range"));
+        files.push((pdf(preset, r"s/(Width|Height|Columns|Rows) [0-9]+/\1 1048576/"), "too many pixels"));
+        files.push((pdf(preset, "s/Count 1/Count 4000000000/"), "pages that it counts"));
+    }
+    for (maker, cause) in files {
+        desk.run(&maker);
+        for command in ["decompress in -o out.pbm", "unpack in --out out"] {
+            refuses(command, &["in: ", cause]);
+        }
+    }
+
+    for preset in ["skew-mix", "skew-wide", "g4", "jbig2"] {
+        for command in ["decompress page.pbm -o out.pbm --payload-only", "pack page.pbm -o out.skb"] {
+            refuses(
+                &format!("{command} --preset {preset} --width 1048576 --height 1048576"),
+                &["too many pixels"],
+            );
+        }
+    }
+    desk.run(r#"skewbit unpack ok.pdf --out parts; sed -i -E 's/(width|height)": [0-9]+/\1": 1048576/' parts/*.json"#);
+    refuses("pack --manifest parts -o out.pdf", &["manifest.json: page 1", "too many pixels"]);
+    desk.write("lanes.toml", "coder = 'lanes'\nlanes = 4000000\n");
+    refuses("compress page.pbm -o out.skb --config lanes.toml", &["lanes.toml: line 2", "2 to 32"]);
+    desk.write(
+        "mix.toml",
+        "coder = 'mix'\n".to_string() + &"[[table]]\nbits = 40\ntemplate = [[-1, 0]]\n".repeat(2),
+    );
+    refuses("compress page.pbm -o out.skb --config mix.toml", &["mix.toml: line 3", "9 to 18"]);
+    refuses("generate --out out --pixels video --fifo 4000000000", &["--fifo", "at most"]);
+}
+
+#[test]
 fn hardware_commands_name_the_flag_or_the_limit() {
     let desk = Desk::new();
     desk.write("counts.toml", "coder = 'skew'\ntemplate = []\nmodel = 'counts'\n");

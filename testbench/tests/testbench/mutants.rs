@@ -21,7 +21,9 @@ fn subjects() -> Vec<(String, Cores, Role)> {
     let mut subjects = Vec::new();
     for (name, coder) in presets.map(|preset| (preset.name(), preset.coder())).into_iter().chain([lanes]) {
         let cores = cores(coder, Wrappers::default());
-        subjects.extend(cores.design().roles().iter().map(|&role| (format!("{name} {role}"), cores.clone(), role)));
+        subjects.extend(
+            cores.design().roles().iter().map(|&role| (format!("{name} {role}"), cores.clone(), role)),
+        );
     }
     let wrapped = [
         (Encoder, Video, Stream, None),
@@ -55,7 +57,9 @@ fn explore() {
         let most: u64 = var("CASES").parse().unwrap();
         let mut sound = Vec::new();
         for (number, fault) in (1..).zip(&mutants.faults) {
-            if source("survivors.txt").contains(&format!("{name} {number};")) { continue; }
+            if source("survivors.txt").contains(&format!("{name} {number};")) {
+                continue;
+            }
             let start = std::time::Instant::now();
             let (mut differs, mut verdict) = (None, "SURVIVES".to_string());
             for case in 0..most {

@@ -59,7 +59,8 @@ fn option<'a>(command: &'a str, name: &str) -> Option<&'a str> {
 }
 
 fn describe(command: &str) -> String {
-    let [mode, cell, port, bit] = ["-mode", "-cell", "-port", "-portbit"].map(|name| option(command, name).unwrap());
+    let [mode, cell, port, bit] =
+        ["-mode", "-cell", "-port", "-portbit"].map(|name| option(command, name).unwrap());
     let other = option(command, "-ctrlbit").map_or(String::new(), |other| format!(" by {other}"));
     format!("{mode}{other} at {} {port}[{bit}]", cell.replace("$flatten", "").replace('\\', ""))
 }
@@ -67,7 +68,8 @@ fn describe(command: &str) -> String {
 impl Mutants {
     /// Has Yosys choose so many faults. In a wrapped core it spares the engine. The files stay in `target/tmp`.
     pub fn new(name: &str, cores: &Cores, role: Role, count: usize) -> Self {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutants").join(name.replace([' ', ','], "-"));
+        let folder =
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutants").join(name.replace([' ', ','], "-"));
         fs::create_dir_all(&folder).unwrap();
         let write = |name: &str, text: &str| fs::write(folder.join(name), text).unwrap();
         let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
@@ -84,7 +86,8 @@ impl Mutants {
         yosys("choose.ys");
         // A switch in a clock's way would upset the simulation even while it is off.
         let listed = read("faults.txt");
-        let chosen: Vec<_> = listed.lines().filter(|line| option(line, "-port") != Some("CLK")).take(count).collect();
+        let chosen: Vec<_> =
+            listed.lines().filter(|line| option(line, "-port") != Some("CLK")).take(count).collect();
         assert_eq!(chosen.len(), count, "{name}");
         let numbered = |(number, line): (usize, &&str)| {
             format!("mutate -ctrl fault 8 {number} -mode{}\n", line.split_once(" -mode").unwrap().1)
@@ -118,13 +121,16 @@ impl Mutants {
         let mut both = fs::read_to_string(self.folder.join("mutants.blif")).unwrap();
         (0..8).for_each(|bit| both = both.replacen(&format!(" fault[{bit}]"), "", 1));
         for (file, number) in [("sound.blif", 0), ("faulty.blif", fault)] {
-            let tie = |bit| format!(".names fault[{bit}]\n{}", if number >> bit & 1 == 1 { "1\n" } else { "" });
+            let tie = |bit: usize| {
+                format!(".names fault[{bit}]\n{}", if number >> bit & 1 == 1 { "1\n" } else { "" })
+            };
             let ties: String = (0..8).map(tie).collect();
             fs::write(self.folder.join(file), both.replacen("\n.end", &format!("\n{ties}.end"), 1)).unwrap();
         }
         let script = source("prove.abc").replace("@SECONDS@", &PROOF_SECONDS.to_string());
         let output = Command::new("berkeley-abc").current_dir(&self.folder).args(["-c", &script]).output();
-        let log = String::from_utf8(output.expect("the proofs need ABC: apt install berkeley-abc").stdout).unwrap();
+        let log =
+            String::from_utf8(output.expect("the proofs need ABC: apt install berkeley-abc").stdout).unwrap();
         fs::write(self.folder.join(format!("proof-{fault}.log")), &log).unwrap();
         log.contains("Property proved")
     }
