@@ -3,18 +3,19 @@
 use serde::{Deserialize, Serialize};
 use skewbit_hdl::skew::random_table;
 use skewbit_hdl::{Design, Role, Side, Wrappers};
+use skewbit_model::Coder;
 use skewbit_model::patterns::{Pattern, Random};
-use skewbit_model::skew::{Table, lanes};
-use skewbit_model::{Bitmap, Coder, Payload};
+use skewbit_model::skew::lanes;
 
 use super::designs::Sides;
+use super::images::{CARRY_CHAINS, RAGGED_EDGES, UNEQUAL_LANES, carry_chains, ragged_edges};
 use crate::fault::Fault;
 use crate::{Error, Packet, Result, Stalls};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Recipe {
-    /// A pattern's name, `carry-chains` or `unequal-lanes`.
+    /// A pattern's name, or one of those in `images`.
     pub pattern: String,
     pub width: u16,
     pub height: u16,
@@ -35,42 +36,6 @@ pub struct Case {
     pub(super) wrappers: Option<Sides>,
     pub(super) stalls: Stalls,
     pub(super) images: Vec<Recipe>,
-}
-
-const CARRY_CHAINS: &str = "carry-chains";
-const UNEQUAL_LANES: &str = "unequal-lanes";
-
-/// An image whose skew code is full of carries and stuffing. It is decoded from a payload with long runs
-/// of zeros and of ones, which the encoder's interval must then straddle.
-pub(crate) fn carry_chains(
-    coder: &Coder,
-    table: Option<&Table>,
-    width: u32,
-    height: u32,
-    seed: u64,
-) -> Option<Bitmap> {
-    let mut random = Random(seed);
-    let mut chains = |length: usize| {
-        let mut bytes = Vec::new();
-        while bytes.len() < length {
-            bytes.push(random.below(0x7f) as u8);
-            bytes.extend(random.pick(&[&[0, 0, 0, 0][..], &[0, 0], &[0xff], &[0xff, 0x7f, 0xff], &[0x80]]));
-        }
-        bytes
-    };
-    let bytes = match coder {
-        // One endless frame of whole records, each of which is written backwards after its length.
-        Coder::Lanes(config) => {
-            let length = 4 * config.frame_words() as usize - 1;
-            let record = |_| [0xff].into_iter().chain(chains(length).into_iter().take(length).rev());
-            [0xff; 4].into_iter().chain((0..config.lanes()).flat_map(record)).collect()
-        }
-        _ if coder.has_skew_interval() => chains(2 * (width * height) as usize + 8),
-        _ => return None,
-    };
-    let payload = Payload { bytes, table: table.cloned() };
-    // Now and then such a payload leaves the interval, and only its first rows are of use.
-    (1..=height).rev().find_map(|rows| coder.decode(&payload, width, rows).ok())
 }
 
 impl Recipe {
@@ -119,6 +84,10 @@ impl Recipe {
             Coder::Lanes(config) if !beats_are_small && random.one_in(6) => {
                 recipe.of_unequal_lanes(config, random, design)
             }
+            Coder::G4(_) if design.wrappers().is_bare() && random.one_in(4) => {
+                let width = (1 + random.below(4000)).min(design.max_width()) as u16;
+                Self { pattern: RAGGED_EDGES.into(), width, height: 40, ..recipe }
+            }
             _ => recipe,
         }
     }
@@ -132,6 +101,7 @@ impl Recipe {
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
         let special = match (self.pattern.as_str(), coder) {
             (CARRY_CHAINS, _) => carry_chains(coder, table.as_ref(), width, height, self.seed),
+            (RAGGED_EDGES, _) => ragged_edges(width, height, self.seed),
             (UNEQUAL_LANES, Coder::Lanes(config)) => Some(lanes::unequal(config, width, height, self.seed)),
             _ => None,
         };
@@ -191,7 +161,7 @@ impl Case {
     pub(super) fn random(design: &Design, role: Role, seed: u64, number: u64) -> Self {
         let mut random = Random(Random(seed).bits() ^ number);
         let chance = |random: &mut Random| random.pick(&[0, 0, 30, 128, 220]);
-        let stalls = Stalls {
+        let mut stalls = Stalls {
             source: chance(&mut random),
             sink: chance(&mut random),
             // A wrapped core's peers answer it clock by clock, which is slower than a script.
@@ -200,7 +170,14 @@ impl Case {
             seed: random.bits(),
             latency: if design.wrappers().has_registers() { random.pick(&[0, 0, 3, 30, 300]) } else { 0 },
         };
-        let images = (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, design, role)).collect();
+        let mut images: Vec<_> =
+            (0..1 + random.below(4)).map(|_| Recipe::random(&mut random, design, role)).collect();
+        // A sink that sleeps on an image's last beat for longer than the tables take to clear.
+        if design.wrappers().is_bare() && random.one_in(16) {
+            (stalls.sink, stalls.hold) = (248, 255);
+            let tiny = |_| Recipe { width: 1, height: 1, ..Recipe::random(&mut random, design, role) };
+            images = (0..6).map(tiny).collect();
+        }
         let (configuration, max_width) = (design.coder().to_toml(), design.max_width());
         let wrappers = Sides::of(design.wrappers());
         Self { configuration, max_width, decoder: role == Role::Decoder, wrappers, stalls, images }
@@ -212,7 +189,7 @@ impl Case {
             serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
         let faults = Fault::of(&case.wrappers()?, case.role());
         let known = |name: &str| {
-            [CARRY_CHAINS, UNEQUAL_LANES].contains(&name)
+            [CARRY_CHAINS, RAGGED_EDGES, UNEQUAL_LANES].contains(&name)
                 || Pattern::ALL.iter().any(|pattern| pattern.name() == name)
         };
         let fits = |image: &Recipe| {

@@ -2,6 +2,7 @@
 
 mod case;
 mod designs;
+mod images;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -15,8 +16,8 @@ use skewbit_synth::Cores;
 use crate::fault::Fault;
 use crate::{Bench, Failure, Outcome, Result, Run, Simulator};
 pub use case::Case;
-pub(crate) use case::carry_chains;
 use designs::Roster;
+pub(crate) use images::carry_chains;
 
 /// A run of at least this many cases, in one shard, must hit every coverage bin.
 pub const FULL_RUN: u64 = 2000;

@@ -28,7 +28,8 @@ pub struct World<'a> {
     pub design: &'a Design,
     pub role: Role,
     layout: &'a Layout,
-    inside: Inside,
+    /// `None` if only the ports can be seen.
+    inside: Option<Inside>,
     stepper: Box<dyn Stepper + 'a>,
     wave: Option<WaveWriter<&'a mut dyn Write>>,
     stalls: Stalls,
@@ -83,7 +84,7 @@ impl<'a> World<'a> {
             design: cores.design(),
             role: layout.role,
             layout,
-            inside: Inside::new(cores.design(), layout)?,
+            inside: layout.is_inner().then(|| Inside::new(cores.design(), layout)).transpose()?,
             stepper,
             wave: vcd.map(|sink| WaveWriter::new(sink, &cores.top(layout.role), shown, 0)).transpose()?,
             stalls,
@@ -132,8 +133,10 @@ impl<'a> World<'a> {
         self.memory.drive(&mut self.sample, self.cycle);
         self.processor.drive(&mut self.sample);
         let clocks = self.step(if is_passive { most } else { 1 })?;
-        if self.cycle >= RESET_CLOCKS + self.inside.settling_clocks() {
-            self.inside.check_invariants(&self.sample)?;
+        if let Some(inside) = &self.inside
+            && self.cycle >= RESET_CLOCKS + inside.settling_clocks()
+        {
+            inside.check_invariants(&self.sample)?;
         }
         self.processor.observe(&self.sample)?;
         let moved = [

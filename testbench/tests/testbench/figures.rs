@@ -80,8 +80,18 @@ fn the_other_cores_get_no_slower() {
     check_cycles(|preset| !QUICK.contains(&preset));
 }
 
+/// Whether a preset's core codes the CCITT pages rightly, and in no more clocks than today.
+pub fn keeps_its_speed(preset: Preset, role: Role, bench: &Bench) -> bool {
+    let (_, count, most, _) = today(preset);
+    let cycles = |page| {
+        let outcome = bench.image(page, Run::default()).unwrap();
+        outcome.failure.is_none().then_some(outcome.cycles)
+    };
+    let total: Option<u64> = ccitt()[..count].iter().map(cycles).sum();
+    total.is_some_and(|total| total <= most[usize::from(role == Role::Decoder)])
+}
+
 fn check_cycles(chosen: fn(Preset) -> bool) {
-    let pages = ccitt();
     // Every second block is skippable and has a speck, in a different place in each row: the most failed flags.
     let specks = Bitmap::from_fn(1024, 1024, |x, y| x % 16 == 4 + y % 2 * 8).unwrap();
     let hard = [
@@ -93,8 +103,7 @@ fn check_cycles(chosen: fn(Preset) -> bool) {
         if !chosen(preset) {
             return;
         }
-        let (cores, (_, count, most, worst_rate)) = (cores(preset), today(preset));
-        let pages = &pages[..count];
+        let (cores, (.., worst_rate)) = (cores(preset), today(preset));
         // Its payload is full of stuffed carries. Most such payloads leave the interval before a megapixel's end.
         let coder = preset.coder();
         let table = coder.fit(&hard[1]);
@@ -103,15 +112,14 @@ fn check_cycles(chosen: fn(Preset) -> bool) {
             coder.decode(&payload, 1024, 1024).ok()
         };
         let chains = coder.has_skew_interval().then(|| (0x35..0x80).find_map(chains).unwrap());
-        for (index, &role) in cores.design().roles().iter().enumerate() {
+        for &role in cores.design().roles() {
             let bench = Bench::new(&cores, role, Simulator::Verilator).unwrap();
             let cycles = |image: &Bitmap| {
                 let outcome = bench.image(image, Run::default()).unwrap();
                 assert_eq!(outcome.failure, None, "{preset} {role}");
                 outcome.cycles
             };
-            let total: u64 = pages.iter().map(cycles).sum();
-            assert!(total <= most[index], "{preset} {role}: {total} cycles");
+            assert!(keeps_its_speed(preset, role, &bench), "{preset} {role}");
             for (index, image) in hard.iter().chain(&chains).enumerate() {
                 let rate = image.pixels() as f64 / cycles(image) as f64;
                 assert!(rate >= worst_rate, "{preset} {role}, hard image {index}: {rate} pixels a clock");

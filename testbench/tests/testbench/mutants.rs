@@ -9,9 +9,30 @@ use skewbit_hdl::{Design, Wrappers};
 use skewbit_model::{Coder, Preset};
 use skewbit_synth::Cores;
 
+use crate::figures::keeps_its_speed;
 use netlist::{Mutants, source};
 
-fn subjects() -> Vec<(String, Cores, Role)> {
+const FAULTS_PER_CORE: usize = 20;
+/// Proofs are slow, so each fault first meets a few cases. One that is argued to be harmless meets some more, and
+/// any other that is not proved meets them all.
+const CASES: [u64; 3] = [20, 100, 1000];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Verdict {
+    /// The regression's case with this number fails.
+    Caught(u64),
+    /// The output is right, but the test of cycle counts fails.
+    Slower,
+    Proved,
+    /// `survivors.txt` says why it does no harm.
+    Argued,
+    Unexplained,
+}
+
+type Subject = (String, Cores, Role);
+
+/// A preset of each family, but with 4 lanes for 16, and five wrappers around G4 that have every block among them.
+fn subjects() -> Vec<Subject> {
     let cores = |coder, wrappers| {
         let design = Design::new(coder, Design::DEFAULT_MAX_WIDTH).unwrap().wrapped(wrappers).unwrap();
         Cores::new(design, Cores::DEFAULT_NAME).unwrap()
@@ -43,45 +64,72 @@ fn subjects() -> Vec<(String, Cores, Role)> {
     subjects
 }
 
+/// Plants a core's faults, and gives each one's name and verdict.
+fn judge((name, cores, role): &Subject) -> (Mutants, Vec<(String, Verdict)>) {
+    let (mutants, survivors) = (Mutants::new(name, cores, *role, FAULTS_PER_CORE), source("survivors.txt"));
+    let preset = Preset::of(cores.design().coder()).filter(|_| cores.design().wrappers().is_bare());
+    let fails = |fault, case| mutants.with(fault).case(1, case).unwrap().failure.is_some();
+    let is_slower = |fault| preset.is_some_and(|preset| !keeps_its_speed(preset, *role, mutants.with(fault)));
+    let verdict = |number, fault: &str| {
+        let caught = |mut cases: std::ops::Range<u64>| {
+            let case = cases.find(|&case| fails(number, case))?;
+            assert!(!fails(0, case), "{name} fails case {case} with no fault");
+            Some(Verdict::Caught(case))
+        };
+        let is_argued = survivors.lines().any(|line| line == fault);
+        caught(0..CASES[0])
+            .or_else(|| (!is_argued && mutants.is_harmless(number)).then_some(Verdict::Proved))
+            .or_else(|| caught(CASES[0]..CASES[1]))
+            .or_else(|| (is_slower(number) && !is_slower(0)).then_some(Verdict::Slower))
+            .or(is_argued.then_some(Verdict::Argued))
+            .or_else(|| caught(CASES[1]..CASES[2]))
+            .unwrap_or(Verdict::Unexplained)
+    };
+    let judged = (1..).zip(&mutants.faults).map(|(number, fault)| {
+        let fault = format!("{name}: {fault}");
+        let verdict = verdict(number, &fault);
+        eprintln!("{verdict:?} {fault}");
+        (fault, verdict)
+    });
+    let judged = judged.collect();
+    (mutants, judged)
+}
+
+#[test]
+fn generated_faults_in_one_core_are_caught_or_proved_harmless() {
+    let (mutants, judged) = judge(&subjects().into_iter().find(|(name, ..)| name == "g4 encoder").unwrap());
+    let others =
+        judged.iter().filter(|(_, verdict)| !matches!(verdict, Verdict::Caught(_) | Verdict::Proved));
+    assert_eq!(others.collect::<Vec<_>>(), [&judged[0]; 0]);
+    // A prover that proved anything would explain every survivor.
+    let caught = (1..).zip(&judged).filter(|(_, (_, verdict))| matches!(verdict, Verdict::Caught(_)));
+    caught.take(3).for_each(|(number, (fault, _))| assert!(!mutants.is_harmless(number), "{fault}"));
+}
+
+/// Prints the score as a table. `SKEWBIT_MUTANTS` keeps the cores that have one of its texts in their names.
 #[test]
 #[ignore = "takes minutes; scripts/test --ignored"]
-fn explore() {
-    let var = |name: &str| std::env::var(name).unwrap_or_default();
-    subjects().into_par_iter().with_max_len(1).for_each(|(name, cores, role)| {
-        if !var("ONLY").split(',').any(|only| name.contains(only)) {
-            return;
-        }
-        let start = std::time::Instant::now();
-        let mutants = Mutants::new(&name, &cores, role, 20);
-        println!("{name}: built in {:?}", start.elapsed());
-        let most: u64 = var("CASES").parse().unwrap();
-        let mut sound = Vec::new();
-        for (number, fault) in (1..).zip(&mutants.faults) {
-            if source("survivors.txt").contains(&format!("{name} {number};")) {
-                continue;
-            }
-            let start = std::time::Instant::now();
-            let (mut differs, mut verdict) = (None, "SURVIVES".to_string());
-            for case in 0..most {
-                if case == 25 && differs.is_none() && mutants.is_harmless(number) {
-                    verdict = "proved".into();
-                    break;
-                }
-                if sound.len() as u64 == case {
-                    let outcome = mutants.run(0, case);
-                    assert_eq!(outcome.failure, None, "{name} {case}");
-                    sound.push((outcome.cycles, outcome.fingerprint));
-                }
-                let outcome = mutants.run(number, case);
-                if outcome.failure.is_some() {
-                    verdict = format!("caught {case}");
-                    break;
-                }
-                if differs.is_none() && (outcome.cycles, outcome.fingerprint) != sound[case as usize] {
-                    differs = Some((case, outcome.cycles, sound[case as usize].0));
-                }
-            }
-            println!("{name} {number}; {verdict} {differs:?} {:.1?} {fault}", start.elapsed());
-        }
-    });
+fn no_generated_fault_survives_unexplained() {
+    let (only, survivors) = (std::env::var("SKEWBIT_MUTANTS").unwrap_or_default(), source("survivors.txt"));
+    let mut subjects = subjects();
+    subjects.retain(|(name, ..)| only.split(',').any(|text| name.contains(text)));
+    assert!(!subjects.is_empty(), "no core's name has {only}");
+    let all: Vec<_> = subjects.par_iter().with_max_len(1).map(|subject| judge(subject).1).collect();
+
+    let mut wrong = Vec::new();
+    println!("\n| core | caught | slower | proved harmless | argued harmless | unexplained |");
+    for ((name, ..), judged) in subjects.iter().zip(&all) {
+        let faults = |kind| {
+            judged.iter().filter(move |(_, verdict)| *verdict == kind).map(|(fault, _)| fault.as_str())
+        };
+        let [slower, proved, argued, unexplained] =
+            [Verdict::Slower, Verdict::Proved, Verdict::Argued, Verdict::Unexplained]
+                .map(|kind| faults(kind).count());
+        let caught = judged.len() - slower - proved - argued - unexplained;
+        println!("| {name} | {caught} | {slower} | {proved} | {argued} | {unexplained} |");
+        let listed = survivors.lines().filter(|line| line.starts_with(&format!("{name}: ")));
+        wrong.extend(listed.filter(|&line| faults(Verdict::Argued).all(|fault| fault != line)));
+        wrong.extend(faults(Verdict::Unexplained));
+    }
+    assert_eq!(wrong, [""; 0], "these are unexplained, or are in survivors.txt and should not be");
 }

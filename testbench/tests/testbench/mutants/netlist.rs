@@ -8,7 +8,7 @@ use skewbit_hdl::Role;
 use skewbit_synth::Cores;
 use skewbit_synth::tool::Tool;
 use skewbit_synth::verilog::{Direction, Port};
-use skewbit_testbench::{Bench, Outcome, Simulator};
+use skewbit_testbench::{Bench, Simulator};
 
 /// The seconds that ABC has for a proof.
 const PROOF_SECONDS: u32 = 20;
@@ -109,10 +109,10 @@ impl Mutants {
         Self { bench, faults: chosen.into_iter().map(describe).collect(), folder }
     }
 
-    /// Runs one of the regression's cases with a fault switched on. Only the ports are checked.
-    pub fn run(&self, fault: usize, case: u64) -> Outcome {
+    /// The bench, with this fault switched on. It sees only the ports.
+    pub fn with(&self, fault: usize) -> &Bench {
         fs::write(self.folder.join("fault.hex"), format!("{fault:x}\n")).unwrap();
-        self.bench.case(1, case).unwrap()
+        &self.bench
     }
 
     /// Whether ABC proves that no input makes a fault show at the ports or in what a RAM is given, in any clock.
