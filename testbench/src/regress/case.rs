@@ -57,6 +57,8 @@ impl Recipe {
             1 => design.max_width() - random.below(design.max_width().min(3)),
             // Around the width at which a core stops waiting for the previous row.
             2 => 15 * design.pixel_bits() as u32 + random.below(3 * design.pixel_bits() as u32),
+            // A count of beats that has a single bit.
+            3 => (1 << random.below(design.max_width().ilog2() + 1)) + random.below(9),
             _ => 1 + random.below(300),
         };
         let width = width.min(design.max_width());
@@ -87,6 +89,10 @@ impl Recipe {
             Coder::G4(_) if design.wrappers().is_bare() && random.one_in(4) => {
                 let width = (1 + random.below(4000)).min(design.max_width()) as u16;
                 Self { pattern: RAGGED_EDGES.into(), width, height: 40, ..recipe }
+            }
+            _ if random.one_in(60) => {
+                let most = 1 << (7 + random.below(7));
+                Self { width: recipe.width.min(3), height: 1 + random.below(most) as u16, ..recipe }
             }
             _ => recipe,
         }

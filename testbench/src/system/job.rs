@@ -144,11 +144,13 @@ impl<'a> Job<'a> {
         world.load(&self.packet.table)?;
         for (register, value) in self.settings.clone().into_iter().chain([(map::IRQ_ENABLE, map::DONE)]) {
             if self.random.one_in(4) {
-                world.write_at(register.offset, value ^ 0xff00_ff00, 0b0101)?;
-                world.write_at(register.offset, value ^ 0x00ff_00ff, 0b1010)?;
-                let kept =
-                    if (register.present)(world.design, world.role) { value & register.mask() } else { 0 };
-                same(register.name, kept, world.read(register)?)?;
+                let mask = if (register.present)(world.design, world.role) { register.mask() } else { 0 };
+                // Real settings leave most bits zero.
+                for value in [self.random.bits() as u32, value] {
+                    world.write_at(register.offset, value ^ 0xff00_ff00, 0b0101)?;
+                    world.write_at(register.offset, value ^ 0x00ff_00ff, 0b1010)?;
+                    same(register.name, value & mask, world.read(register)?)?;
+                }
             } else {
                 world.write(register, value)?;
             }
@@ -166,6 +168,7 @@ impl<'a> Job<'a> {
                 world.write(register, !value)?;
             }
         }
+        let mut must_abort = false;
         if matches!(self.fault, Some(Fault::Abort | Fault::Reset)) {
             let beats = world.source.queue.len() + self.packet.stream.len();
             if world.design.wrappers().sides(world.role).1 == Side::Stream && !self.random.one_in(3) {
@@ -177,11 +180,11 @@ impl<'a> Job<'a> {
                 return world.reset().map(|()| None);
             }
             world.write(map::CONTROL, map::ABORT)?;
+            // A job that still lacks input cannot have ended, unless that input has overflowed.
+            must_abort = world.source.queue.len() > 1 && world.design.wrappers().source_rate.is_none();
         }
         if self.fault == Some(Fault::BlockedPayload) {
-            world.memory.manner.is_blocked = true;
-            world.until("the frame's beats", |world| world.source.queue.is_empty())?;
-            world.memory.manner.is_blocked = false;
+            self.block_payload(world)?;
         }
         world.until("the job's end", |world| world.high("irq"))?;
         world.busy_clocks += world.cycle - start;
@@ -198,7 +201,23 @@ impl<'a> Job<'a> {
             status & (map::BUSY | map::DONE | map::BUS_ERROR),
         )?;
         same("ABORTED only after an abort", false, is_aborted && self.fault != Some(Fault::Abort))?;
+        rule(is_aborted || !must_abort, "ABORTED", || "a job that ran on".into())?;
         Ok(Some(status))
+    }
+
+    /// Blocks the memory while a frame passes, but for its last two beats. If the FIFO has overflowed by then, the
+    /// page must end without them.
+    fn block_payload(&self, world: &mut World) -> Flow {
+        let beats = world.source.queue.len();
+        let mut last = world.source.queue.split_off(if beats > 2 { beats - 2 } else { beats });
+        world.memory.manner.is_blocked = true;
+        world.until("the frame's beats", |world| world.source.queue.is_empty())?;
+        world.memory.manner.is_blocked = false;
+        let has_ended = world.until_quiet("the job's end", |world| world.high("irq"))?;
+        world.source.queue.append(&mut last);
+        world.until("the job's end", |world| world.high("irq"))?;
+        let is_cut = world.read(map::ROWS)? + 2 < self.packet.height;
+        Ok(rule(has_ended || !is_cut, "a page to end where it overflows", || "one that waits".into())?)
     }
 
     fn judge(&self, world: &mut World, status: u32) -> Flow {

@@ -170,9 +170,15 @@ impl<'a> World<'a> {
         Ok(())
     }
 
-    /// Runs until something holds. It is a hang if nothing moves for longer than it takes to clear the tables and to
-    /// code all that the FIFOs hold.
+    /// Runs until something holds. It is a hang if the core goes quiet first.
     pub fn until(&mut self, what: &str, holds: impl Fn(&Self) -> bool) -> Flow {
+        let held = self.until_quiet(what, holds)?;
+        Ok(rule(held, what, || "no more transfers".into())?)
+    }
+
+    /// Runs until something holds, or until nothing has moved for longer than it takes to clear the tables and to
+    /// code all that the FIFOs hold. Returns whether it holds.
+    pub fn until_quiet(&mut self, what: &str, holds: impl Fn(&Self) -> bool) -> Flow<bool> {
         let fifo = self.design.video_fifo(self.role).map_or(0, |fifo| fifo.pixels);
         let patience = self.design.gap_clocks() as u64
             + 4 * u64::from(fifo)
@@ -181,11 +187,13 @@ impl<'a> World<'a> {
         let start = self.cycle;
         while !holds(self) {
             let quiet = self.cycle - self.last_transfer.max(start);
-            rule(quiet < patience, what, || format!("no transfer for {patience} clocks"))?;
+            if quiet >= patience {
+                return Ok(false);
+            }
             rule(self.transfers <= self.most_transfers, what, || "ever more transfers".into())?;
             self.tick(patience - quiet)?;
         }
-        Ok(())
+        Ok(true)
     }
 
     pub fn high(&self, port: &str) -> bool {

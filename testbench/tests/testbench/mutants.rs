@@ -10,6 +10,7 @@ use skewbit_model::{Coder, Preset};
 use skewbit_synth::Cores;
 
 use crate::figures::keeps_its_speed;
+use crate::wrappers::cuts_a_tall_page;
 use netlist::{Mutants, source};
 
 const FAULTS_PER_CORE: usize = 20;
@@ -21,8 +22,8 @@ const CASES: [u64; 3] = [20, 100, 1000];
 enum Verdict {
     /// The regression's case with this number fails.
     Caught(u64),
-    /// The output is right, but the test of cycle counts fails.
-    Slower,
+    /// A test fails that is too long for a case: that of the CCITT pages and their clocks, or of the tallest page.
+    LongTest,
     Proved,
     /// `survivors.txt` says why it does no harm.
     Argued,
@@ -67,9 +68,12 @@ fn subjects() -> Vec<Subject> {
 /// Plants a core's faults, and gives each one's name and verdict.
 fn judge((name, cores, role): &Subject) -> (Mutants, Vec<(String, Verdict)>) {
     let (mutants, survivors) = (Mutants::new(name, cores, *role, FAULTS_PER_CORE), source("survivors.txt"));
-    let preset = Preset::of(cores.design().coder()).filter(|_| cores.design().wrappers().is_bare());
     let fails = |fault, case| mutants.with(fault).case(1, case).unwrap().failure.is_some();
-    let is_slower = |fault| preset.is_some_and(|preset| !keeps_its_speed(preset, *role, mutants.with(fault)));
+    let (design, wrappers) = (cores.design(), cores.design().wrappers());
+    let passes_long_test = |fault| match Preset::of(design.coder()) {
+        Some(preset) if wrappers.is_bare() => keeps_its_speed(preset, *role, mutants.with(fault)),
+        _ => wrappers.sides(*role).0 != Video || cuts_a_tall_page(mutants.with(fault), design.max_rows()),
+    };
     let verdict = |number, fault: &str| {
         let caught = |mut cases: std::ops::Range<u64>| {
             let case = cases.find(|&case| fails(number, case))?;
@@ -80,8 +84,8 @@ fn judge((name, cores, role): &Subject) -> (Mutants, Vec<(String, Verdict)>) {
         caught(0..CASES[0])
             .or_else(|| (!is_argued && mutants.is_harmless(number)).then_some(Verdict::Proved))
             .or_else(|| caught(CASES[0]..CASES[1]))
-            .or_else(|| (is_slower(number) && !is_slower(0)).then_some(Verdict::Slower))
             .or(is_argued.then_some(Verdict::Argued))
+            .or_else(|| (!passes_long_test(number) && passes_long_test(0)).then_some(Verdict::LongTest))
             .or_else(|| caught(CASES[1]..CASES[2]))
             .unwrap_or(Verdict::Unexplained)
     };
@@ -117,16 +121,18 @@ fn no_generated_fault_survives_unexplained() {
     let all: Vec<_> = subjects.par_iter().with_max_len(1).map(|subject| judge(subject).1).collect();
 
     let mut wrong = Vec::new();
-    println!("\n| core | caught | slower | proved harmless | argued harmless | unexplained |");
+    println!(
+        "\n| core | caught by a case | by a long test | proved harmless | argued harmless | unexplained |"
+    );
     for ((name, ..), judged) in subjects.iter().zip(&all) {
         let faults = |kind| {
             judged.iter().filter(move |(_, verdict)| *verdict == kind).map(|(fault, _)| fault.as_str())
         };
-        let [slower, proved, argued, unexplained] =
-            [Verdict::Slower, Verdict::Proved, Verdict::Argued, Verdict::Unexplained]
+        let [long, proved, argued, unexplained] =
+            [Verdict::LongTest, Verdict::Proved, Verdict::Argued, Verdict::Unexplained]
                 .map(|kind| faults(kind).count());
-        let caught = judged.len() - slower - proved - argued - unexplained;
-        println!("| {name} | {caught} | {slower} | {proved} | {argued} | {unexplained} |");
+        let caught = judged.len() - long - proved - argued - unexplained;
+        println!("| {name} | {caught} | {long} | {proved} | {argued} | {unexplained} |");
         let listed = survivors.lines().filter(|line| line.starts_with(&format!("{name}: ")));
         wrong.extend(listed.filter(|&line| faults(Verdict::Argued).all(|fault| fault != line)));
         wrong.extend(faults(Verdict::Unexplained));

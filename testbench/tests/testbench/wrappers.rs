@@ -94,15 +94,14 @@ fn a_page_ends_before_it_is_too_tall_for_a_file() {
         skewbit_model::check_size(65535, most.into()).is_ok()
             && skewbit_model::check_size(65535, u64::from(most) + 1).is_err()
     );
+    assert!(cuts_a_tall_page(&Bench::new(&cores, Encoder, Simulator::Verilator).unwrap(), most));
+}
+
+/// Whether a G4 encoder with video, given more than the most rows, codes just those and reports the rest.
+pub fn cuts_a_tall_page(bench: &Bench, most: u32) -> bool {
     let column = |rows| Bitmap::from_fn(1, rows, |_, y| y % 1000 == 0).unwrap();
-    let outcome = Bench::new(&cores, Encoder, Simulator::Verilator)
-        .unwrap()
-        .image(&column(most + 3), Run::default())
-        .unwrap();
-    assert_eq!(
-        (outcome.failure, outcome.output),
-        (None, Preset::G4.coder().encode(&column(most)).unwrap().bytes)
-    );
+    let outcome = bench.image(&column(most + 3), Run::default()).unwrap();
+    (outcome.failure, outcome.output) == (None, Preset::G4.coder().encode(&column(most)).unwrap().bytes)
 }
 
 /// Rows of 310 bytes start anywhere in a word, and end within one.
