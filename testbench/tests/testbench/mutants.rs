@@ -10,11 +10,10 @@ use skewbit_model::{Coder, Preset};
 use skewbit_synth::Cores;
 
 use crate::figures::keeps_its_speed;
-use crate::wrappers::cuts_a_tall_page;
 use netlist::{Mutants, source};
 
 const FAULTS_PER_CORE: usize = 20;
-/// Proofs are slow, so each fault first meets a few cases. One that is argued to be harmless meets some more, and
+/// Proofs are slow, so each fault first meets a few cases. One that is argued for meets some more, and
 /// any other that is not proved meets them all.
 const CASES: [u64; 3] = [20, 100, 1000];
 
@@ -22,10 +21,10 @@ const CASES: [u64; 3] = [20, 100, 1000];
 enum Verdict {
     /// The regression's case with this number fails.
     Caught(u64),
-    /// A test fails that is too long for a case: that of the CCITT pages and their clocks, or of the tallest page.
-    LongTest,
+    /// The test of the CCITT pages and their clocks fails.
+    Slower,
     Proved,
-    /// `survivors.txt` says why it does no harm.
+    /// `survivors.txt` accounts for it.
     Argued,
     Unexplained,
 }
@@ -69,11 +68,8 @@ fn subjects() -> Vec<Subject> {
 fn judge((name, cores, role): &Subject) -> (Mutants, Vec<(String, Verdict)>) {
     let (mutants, survivors) = (Mutants::new(name, cores, *role, FAULTS_PER_CORE), source("survivors.txt"));
     let fails = |fault, case| mutants.with(fault).case(1, case).unwrap().failure.is_some();
-    let (design, wrappers) = (cores.design(), cores.design().wrappers());
-    let passes_long_test = |fault| match Preset::of(design.coder()) {
-        Some(preset) if wrappers.is_bare() => keeps_its_speed(preset, *role, mutants.with(fault)),
-        _ => wrappers.sides(*role).0 != Video || cuts_a_tall_page(mutants.with(fault), design.max_rows()),
-    };
+    let preset = Preset::of(cores.design().coder()).filter(|_| cores.design().wrappers().is_bare());
+    let is_slower = |fault| preset.is_some_and(|preset| !keeps_its_speed(preset, *role, mutants.with(fault)));
     let verdict = |number, fault: &str| {
         let caught = |mut cases: std::ops::Range<u64>| {
             let case = cases.find(|&case| fails(number, case))?;
@@ -85,7 +81,7 @@ fn judge((name, cores, role): &Subject) -> (Mutants, Vec<(String, Verdict)>) {
             .or_else(|| (!is_argued && mutants.is_harmless(number)).then_some(Verdict::Proved))
             .or_else(|| caught(CASES[0]..CASES[1]))
             .or(is_argued.then_some(Verdict::Argued))
-            .or_else(|| (!passes_long_test(number) && passes_long_test(0)).then_some(Verdict::LongTest))
+            .or_else(|| (is_slower(number) && !is_slower(0)).then_some(Verdict::Slower))
             .or_else(|| caught(CASES[1]..CASES[2]))
             .unwrap_or(Verdict::Unexplained)
     };
@@ -121,18 +117,16 @@ fn no_generated_fault_survives_unexplained() {
     let all: Vec<_> = subjects.par_iter().with_max_len(1).map(|subject| judge(subject).1).collect();
 
     let mut wrong = Vec::new();
-    println!(
-        "\n| core | caught by a case | by a long test | proved harmless | argued harmless | unexplained |"
-    );
+    println!("\n| core | caught by a case | by its clocks | proved harmless | argued | unexplained |");
     for ((name, ..), judged) in subjects.iter().zip(&all) {
         let faults = |kind| {
             judged.iter().filter(move |(_, verdict)| *verdict == kind).map(|(fault, _)| fault.as_str())
         };
-        let [long, proved, argued, unexplained] =
-            [Verdict::LongTest, Verdict::Proved, Verdict::Argued, Verdict::Unexplained]
+        let [slower, proved, argued, unexplained] =
+            [Verdict::Slower, Verdict::Proved, Verdict::Argued, Verdict::Unexplained]
                 .map(|kind| faults(kind).count());
-        let caught = judged.len() - long - proved - argued - unexplained;
-        println!("| {name} | {caught} | {long} | {proved} | {argued} | {unexplained} |");
+        let caught = judged.len() - slower - proved - argued - unexplained;
+        println!("| {name} | {caught} | {slower} | {proved} | {argued} | {unexplained} |");
         let listed = survivors.lines().filter(|line| line.starts_with(&format!("{name}: ")));
         wrong.extend(listed.filter(|&line| faults(Verdict::Argued).all(|fault| fault != line)));
         wrong.extend(faults(Verdict::Unexplained));

@@ -94,14 +94,20 @@ fn a_page_ends_before_it_is_too_tall_for_a_file() {
         skewbit_model::check_size(65535, most.into()).is_ok()
             && skewbit_model::check_size(65535, u64::from(most) + 1).is_err()
     );
-    assert!(cuts_a_tall_page(&Bench::new(&cores, Encoder, Simulator::Verilator).unwrap(), most));
-}
-
-/// Whether a G4 encoder with video, given more than the most rows, codes just those and reports the rest.
-pub fn cuts_a_tall_page(bench: &Bench, most: u32) -> bool {
     let column = |rows| Bitmap::from_fn(1, rows, |_, y| y % 1000 == 0).unwrap();
-    let outcome = bench.image(&column(most + 3), Run::default()).unwrap();
-    (outcome.failure, outcome.output) == (None, Preset::G4.coder().encode(&column(most)).unwrap().bytes)
+    let run = |verilog: &str| {
+        let bench = Bench::of_verilog(&cores, Encoder, Simulator::Verilator, verilog, true).unwrap();
+        bench.image(&column(most + 3), Run::default()).unwrap()
+    };
+    let verilog = cores.verilog(Encoder).unwrap();
+    let outcome = run(&verilog);
+    assert_eq!(
+        (outcome.failure, outcome.output),
+        (None, Preset::G4.coder().encode(&column(most)).unwrap().bytes)
+    );
+    // A generated fault that no shorter page shows.
+    let silent = run(&verilog.replace("too_tall && !stopping && !ending", "too_tall && !stopping && 1'b0"));
+    assert_eq!(silent.failure.map(|failure| failure.expected), Some("framing true".into()));
 }
 
 /// Rows of 310 bytes start anywhere in a word, and end within one.
