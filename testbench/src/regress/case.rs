@@ -8,7 +8,7 @@ use skewbit_model::patterns::{Pattern, Random};
 use skewbit_model::skew::lanes;
 
 use super::designs::Sides;
-use super::images::*;
+use super::images::{CARRY_CHAINS, RAGGED_EDGES, UNEQUAL_LANES, carry_chains, ragged_edges};
 use crate::fault::Fault;
 use crate::{Error, Packet, Result, Stalls};
 
@@ -90,10 +90,6 @@ impl Recipe {
                 let width = (1 + random.below(4000)).min(design.max_width()) as u16;
                 Self { pattern: RAGGED_EDGES.into(), width, height: 40, ..recipe }
             }
-            Coder::Mix(_) if design.wrappers().is_bare() && random.one_in(12) => {
-                let width = design.max_width().min(300) as u16;
-                Self { pattern: SPECKS_AND_NOISE.into(), width, height: 60, ..recipe }
-            }
             _ if random.one_in(60) => {
                 let most = 1 << (7 + random.below(7));
                 Self { width: recipe.width.min(3), height: 1 + random.below(most) as u16, ..recipe }
@@ -112,7 +108,6 @@ impl Recipe {
         let special = match (self.pattern.as_str(), coder) {
             (CARRY_CHAINS, _) => carry_chains(coder, table.as_ref(), width, height, self.seed),
             (RAGGED_EDGES, _) => ragged_edges(width, height, self.seed),
-            (SPECKS_AND_NOISE, _) => specks_and_noise(width, height, self.seed),
             (UNEQUAL_LANES, Coder::Lanes(config)) => Some(lanes::unequal(config, width, height, self.seed)),
             _ => None,
         };
@@ -200,7 +195,7 @@ impl Case {
             serde_json::from_str(text).map_err(|error| Error::Input(format!("not a saved case: {error}")))?;
         let faults = Fault::of(&case.wrappers()?, case.role());
         let known = |name: &str| {
-            [CARRY_CHAINS, RAGGED_EDGES, SPECKS_AND_NOISE, UNEQUAL_LANES].contains(&name)
+            [CARRY_CHAINS, RAGGED_EDGES, UNEQUAL_LANES].contains(&name)
                 || Pattern::ALL.iter().any(|pattern| pattern.name() == name)
         };
         let fits = |image: &Recipe| {

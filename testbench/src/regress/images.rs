@@ -6,7 +6,6 @@ use skewbit_model::{Bitmap, Coder, Payload};
 
 pub const CARRY_CHAINS: &str = "carry-chains";
 pub const RAGGED_EDGES: &str = "ragged-edges";
-pub const SPECKS_AND_NOISE: &str = "specks-and-noise";
 pub const UNEQUAL_LANES: &str = "unequal-lanes";
 
 /// An image whose skew code is full of carries and stuffing. It is decoded from a payload with long runs
@@ -66,10 +65,4 @@ pub fn ragged_edges(width: u32, height: u32, seed: u64) -> Option<Bitmap> {
     }
     Bitmap::from_fn(width, height, |x, y| rows[y as usize + 1].partition_point(|&edge| edge <= x) % 2 == 1)
         .ok()
-}
-
-/// Failed flags beside every context, so that it shows which of them share a weight.
-pub fn specks_and_noise(width: u32, height: u32, seed: u64) -> Option<Bitmap> {
-    let mut random = Random(seed);
-    Bitmap::from_fn(width, height, |x, _| random.one_in(if x < width / 2 { 60 } else { 2 })).ok()
 }
