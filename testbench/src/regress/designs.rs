@@ -8,7 +8,7 @@ use skewbit_model::patterns::Random;
 use crate::{Error, Result};
 
 /// Each core costs a compilation, so a random configuration runs this many cases before the next takes over.
-const CASES_PER_VARIANT: u64 = 100;
+const CASES_PER_VARIANT: u64 = 200;
 
 /// The pixels' side, the payload's, and whether a video peer cannot wait.
 const KINDS: [(Side, Side, bool); 7] = [
