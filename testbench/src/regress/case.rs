@@ -130,7 +130,11 @@ impl Recipe {
         match self.fault {
             Some(Fault::Reset) => packet.reset = Some((1 + random.below(beats) as usize, random.below(120))),
             Some(Fault::ZeroWidth) => packet.width = 0,
-            Some(Fault::TooWide) => packet.width = random.pick(&[design.max_width() + 1, 0xffff]) & 0xffff,
+            Some(Fault::TooWide) => {
+                // The port has 16 bits, so for the widest core the only such width wraps to zero.
+                let least = design.max_width() + 1;
+                packet.width = random.pick(&[least, least.max(0xffff)]) & 0xffff;
+            }
             Some(Fault::ZeroHeight) => packet.height = 0,
             Some(Fault::MisplacedLast) => bytes.truncate(lanes * (1 + random.below(beats) as usize)),
             Some(Fault::DirtyPadding) => {
