@@ -35,13 +35,20 @@ impl From<Signal> for usize {
 }
 
 /// One signal's value, of any width.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Value {
     low: u128,
     /// The bits from 128 up.
     upper: Vec<u128>,
     /// Whether it has an X or Z in it.
     pub unknown: bool,
+}
+
+impl PartialEq for Value {
+    /// Word by word, since `memcmp` on an empty vector's dangling pointer is very slow with AVX-512.
+    fn eq(&self, other: &Self) -> bool {
+        self.low == other.low && self.unknown == other.unknown && self.upper.iter().eq(&other.upper)
+    }
 }
 
 impl Value {
