@@ -67,6 +67,10 @@ pub fn encode(world: &mut World, packets: &[Packet]) -> Flow {
                 let Some(page) = &frame.page else { continue };
                 let may_overflow = !waits && packet.scenario.is_some();
                 judge::page(world, (frame, page), &packet.table, &received.bytes, reports, may_overflow)?;
+                // So few beats cannot fill the FIFO. Their page still waited for the core, so the next is dropped.
+                if reports[2] == 1 && frame.items.len() <= 4 {
+                    break;
+                }
             }
             world.image += 1;
         }
