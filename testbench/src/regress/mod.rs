@@ -165,19 +165,18 @@ impl Summary {
 /// Runs a case on a bench, and if it fails, the smallest case found that still does.
 fn shrink(bench: &Bench, case: &Case) -> Result<Option<Shrunk>> {
     let design = bench.cores().design();
-    let fails = |case: &Case| -> Result<_> {
-        let mut vcd = Vec::new();
-        let outcome = bench.packets(
-            &case.packets(design)?,
-            Run { stalls: case.stalls, vcd: Some(&mut vcd), progress: None },
-        )?;
-        Ok(outcome.failure.map(|failure| Shrunk { case: case.clone(), failure, vcd }))
+    let failure = |case: &Case, run: Run| -> Result<_> {
+        Ok(bench.packets(&case.packets(design)?, Run { stalls: case.stalls, ..run })?.failure)
     };
-    let Some(mut smallest) = fails(case)? else { return Ok(None) };
-    while let Some(smaller) = smallest.case.simpler().iter().find_map(|case| fails(case).transpose()) {
-        smallest = smaller?;
+    let fails = |case: Case| failure(&case, Run::default()).map(|failure| failure.map(|_| case)).transpose();
+    let mut case = case.clone();
+    while let Some(smaller) = case.simpler().into_iter().find_map(fails) {
+        case = smaller?;
     }
-    Ok(Some(smallest))
+    // A waveform takes far longer than its run, so only the last has one.
+    let mut vcd = Vec::new();
+    let failure = failure(&case, Run { vcd: Some(&mut vcd), ..Run::default() })?;
+    Ok(failure.map(|failure| Shrunk { case, failure, vcd }))
 }
 
 /// Runs one saved case, and returns how it fails, if it does.
