@@ -53,7 +53,8 @@ impl<'a> Job<'a> {
         let mut payload = Buffer { address: address(0x8000_0000), lines: 1, ..Buffer::default() };
         if !is_plain {
             let widest = random.pick(&[1, 20, 5000, 1 << 20]);
-            raster.stride += random.below(widest);
+            // Rows must not go round the address space and meet.
+            raster.stride = (row_bytes + random.below(widest)).min(u32::MAX / packet.height.max(1));
         }
 
         let expected = packet.expected(design, role)?;
