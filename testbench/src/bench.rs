@@ -144,12 +144,14 @@ impl Bench {
             u64::from(packet.width.div_ceil(design.pixel_bits() as u32)) * u64::from(packet.height)
         };
         let total_beats = packets.iter().map(pixel_beats).sum::<u64>().max(1);
-        // No transfer for this long is a hang: it covers clearing, a table's load, the longest stalls, and the
-        // time in which lanes work on the rows that they hold.
+        // No transfer for this long is a hang: it covers clearing, a table's load, the longest stalls, the time in
+        // which lanes work on the rows that they hold, and a G4 decoder's walk along the row above a long run.
+        let row_walked = packets.iter().map(|packet| 2 * u64::from(packet.width)).max().unwrap_or(0);
         let lanes = design.family().lanes() as u64;
         let rows_held = if lanes > 1 { 3 * (u64::from(design.max_width()) + 32 * lanes) } else { 0 };
         let patience = (design.gap_clocks() + design.coder().table_entries()) as u64
             + rows_held
+            + row_walked
             + 2000 * (1 + u64::from(run.stalls.hold));
 
         let endless = Packet::endless(packets);

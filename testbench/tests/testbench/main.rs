@@ -10,6 +10,7 @@ mod mutants;
 mod pdr;
 mod presets;
 mod proofs;
+mod rare;
 mod wrappers;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -7,7 +7,6 @@ use skewbit_hdl::{Design, Wrappers};
 use skewbit_model::patterns::Pattern;
 use skewbit_model::{Bitmap, Preset};
 use skewbit_synth::Cores;
-use skewbit_testbench::regress::{self, Case};
 use skewbit_testbench::{Bench, Run, Simulator, Stalls};
 
 use crate::faults::plant;
@@ -109,33 +108,6 @@ fn a_page_ends_before_it_is_too_tall_for_a_file() {
     // A generated fault that no shorter page shows.
     let silent = run(&verilog.replace("too_tall && !stopping && !ending", "too_tall && !stopping && 1'b0"));
     assert_eq!(silent.failure.map(|failure| failure.expected), Some("framing true".into()));
-}
-
-/// Corners that a regression meets only after thousands of cases.
-#[test]
-fn rare_cases_pass() {
-    let cases = [
-        // A frame of one beat, and the next in the following clock.
-        ("video", "stream", "8000", "early-frame"),
-        // No width is too wide for this core.
-        ("memory", "memory", "null", "too-wide"),
-    ];
-    for (pixels, payload, rate, fault) in cases {
-        let image = |seed| {
-            format!(
-                r#"{{"pattern": "strokes", "width": 1, "height": 1, "seed": {seed}, "fault": "{fault}"}}"#
-            )
-        };
-        let text = format!(
-            r#"{{"configuration": "coder = 'transition'", "max_width": 65535, "decoder": false,
-            "wrappers": {{"pixels": "{pixels}", "payload": "{payload}", "pixels_per_beat": {}, "bus_bits": 64,
-            "rates": [{rate}, null]}}, "images": [{}],
-            "stalls": {{"source": 0, "sink": 0, "hold": 0, "sink_waits": false, "seed": 1, "latency": 0}}}}"#,
-            if pixels == "video" { 8 } else { 1 },
-            [1, 2, 3, 4].map(image).join(",")
-        );
-        assert_eq!(regress::replay(&Case::from_json(&text).unwrap(), Simulator::Icarus).unwrap(), None);
-    }
 }
 
 /// Rows of 310 bytes start anywhere in a word, and end within one.
