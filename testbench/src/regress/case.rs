@@ -188,6 +188,11 @@ impl Case {
             let tiny = |_| Recipe { width: 1, height: 1, ..Recipe::random(&mut random, design, role) };
             images = (0..6).map(tiny).collect();
         }
+        // One long row of noise fills its lane and leaves the others blank, which a short run may else never do.
+        if number < 100 && design.wrappers().is_bare() && matches!(design.coder(), Coder::Lanes(_)) {
+            let (pattern, width) = (Pattern::Noise.name(), design.max_width() as u16);
+            images.push(Recipe { pattern, width, height: 1, seed, table_seed: None, fault: None });
+        }
         let (configuration, max_width) = (design.coder().to_toml(), design.max_width());
         let wrappers = Sides::of(design.wrappers());
         Self { configuration, max_width, decoder: role == Role::Decoder, wrappers, stalls, images }
