@@ -3,7 +3,7 @@
 use skewbit_model::jbig::Config;
 use skewbit_model::jbig::stream::{ATMOVE, ESCAPE, SDNORM, header, trailer};
 
-use super::survey::offset_mask;
+use super::misses::offset_mask;
 use crate::kit::*;
 use crate::raster::Size;
 use crate::stream::{Beat, Sink, Source};

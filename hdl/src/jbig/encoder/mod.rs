@@ -12,6 +12,8 @@ mod code;
 mod contexts;
 mod displace;
 mod framer;
+mod judge;
+mod misses;
 mod rows;
 mod survey;
 
