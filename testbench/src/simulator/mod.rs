@@ -1,5 +1,18 @@
 //! The simulators, behind one trait.
 
+#[cfg(target_os = "linux")]
+mod affinity;
+#[cfg(not(target_os = "linux"))]
+mod affinity {
+    /// Other systems are left to place threads by themselves.
+    pub enum OneProcessor {}
+
+    impl OneProcessor {
+        pub fn take() -> Option<Self> {
+            None
+        }
+    }
+}
 mod native;
 mod verilog;
 

@@ -11,6 +11,7 @@ use skewbit_synth::tool::Tool;
 use skewbit_synth::verilog::{PROBES, Watched};
 use tempfile::{NamedTempFile, TempDir};
 
+use super::affinity::OneProcessor;
 use super::{Backend, Simulator, Stepper};
 use crate::layout::{Layout, Place, Wire};
 use crate::rtl::HARNESS_FILE;
@@ -169,10 +170,12 @@ impl Compiled {
             ]);
         }
         command.args(arguments.split_whitespace()).current_dir(&self.folder);
+        // A script runs beside its monitor, so only a simulator that is stepped shares a processor.
+        let _processor = script.is_none().then(OneProcessor::take).flatten();
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let pipe = BufReader::with_capacity(1 << 16, child.stdout.take().expect("standard output is piped"));
         let (bytes, sample) = (vec![0; self.sample_bytes], self.layout.sample());
-        Ok(Running { compiled: self, _script: script, child, pipe, bytes, sample })
+        Ok(Running { compiled: self, _script: script, _processor, child, pipe, bytes, sample })
     }
 }
 
@@ -201,6 +204,7 @@ impl Backend for Compiled {
 struct Running<'a> {
     compiled: &'a Compiled,
     _script: Option<NamedTempFile>,
+    _processor: Option<OneProcessor>,
     child: Child,
     pipe: BufReader<ChildStdout>,
     /// The last sample.
@@ -285,7 +289,8 @@ impl Samples for Running<'_> {
 
 impl Stepper for Running<'_> {
     fn step(&mut self, sample: &mut Sample, most: u32) -> Result<u32> {
-        let mut bytes = most.to_le_bytes().to_vec();
+        let mut bytes = Vec::with_capacity(self.bytes.len() + 12);
+        bytes.extend(most.to_le_bytes());
         for wire in &self.compiled.layout.wires {
             if let Place::Port(Direction::Input, _) | Place::Clock = wire.place {
                 bytes.extend(sample.value(wire.slot).bytes().take(wire.width.div_ceil(8)));
