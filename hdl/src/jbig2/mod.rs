@@ -25,5 +25,6 @@ pub use context::Contexts;
 pub use decision::Decision;
 pub use encoder::Encoder;
 pub use interval::{Arithmetic, CodeUpdate, Interval, PendingDecision};
+pub use states::LargeStateRam;
 pub use table::{Estimate, NextState, State, estimate};
 pub use taps::{PIXEL_BIT, Taps};

@@ -14,6 +14,7 @@ mod ring;
 mod skew;
 mod stream;
 mod tiles;
+mod tiles_buses;
 mod transition;
 mod transition_context;
 mod video;

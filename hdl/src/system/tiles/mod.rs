@@ -25,14 +25,14 @@ use super::shell::Shell;
 use super::stage::Stage;
 use crate::kit::address_bits;
 use crate::wrappers::{Side, Wrappers};
-use bus::{BusArbiter, BusTap};
+pub use bus::{BusArbiter, BusTap, Offer};
 pub use collect::TileCollector;
 pub use join::{Joiner, PayloadGate};
 pub use setup::setup_clocks;
 pub use setup::{TilePlacer, TileSetup};
 pub use signals::Shape;
 pub use split::{Splitter, TileFeeder};
-use windows::{RegisterWindows, WindowTap};
+pub use windows::{LiteAnswer, RegisterWindows, WindowTap};
 
 /// What the stages of a core with several engines know of its design.
 #[derive(Clone, Copy)]
