@@ -130,6 +130,10 @@ pub(crate) trait RowDecoder: Send + Sync {
     }
     /// Decodes a row, with zeros for its padding bits.
     fn read_row(&mut self, input: &mut Input, row: &mut [u8]) -> Result<()>;
+    /// Whether [`RowDecoder::gather`] has taken code for rows that have not been read.
+    fn holds_more_rows(&self) -> bool {
+        false
+    }
     /// Fails if the payload codes more pixels than were read.
     fn finish(&mut self, input: &mut Input) -> Result<()>;
 }

@@ -57,6 +57,9 @@ impl Encoder {
     }
 }
 
+/// A payload's end marker and its last digits may stay unread. They have at most so many bytes.
+const MOST_END_BYTES: usize = 8;
+
 /// Turns one payload into rows.
 pub struct Decoder {
     rows: Box<dyn RowDecoder>,
@@ -82,6 +85,13 @@ impl Decoder {
         self.rows.gather(&mut self.input, source)?;
         self.input.fill(source, self.reach)?;
         self.rows.read_row(&mut self.input, row)
+    }
+
+    /// Whether the payload clearly has more than the rows that were read. Zeros after it do not count.
+    #[doc(hidden)]
+    pub fn goes_on(&self) -> bool {
+        let unused = self.input.bytes.iter().skip(self.input.position).filter(|&&byte| byte != 0);
+        self.rows.holds_more_rows() || unused.count() > MOST_END_BYTES
     }
 
     /// Ends the image. Fails if the payload codes more pixels than were read.

@@ -111,7 +111,14 @@ fn payload(args: &Args, coder: &Coder, table: Option<&Table>, sink: &mut dyn Sin
         decoder.read_row(&mut source, &mut row)?;
         sink.row(&row)?;
     }
-    Ok(decoder.finish()?)
+    let has_more = decoder.goes_on();
+    decoder.finish()?;
+    if has_more {
+        let fault = format!("the payload goes on after row {height}");
+        anyhow::ensure!(!args.strictness.strict, "{fault}; --strict refuses such a file");
+        say(format_args!("warning: {}: {fault}; --height may be too small", name(&args.file)));
+    }
+    Ok(())
 }
 
 fn container(args: &Args, sink: &mut dyn Sink) -> Result<()> {

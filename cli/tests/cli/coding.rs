@@ -15,14 +15,25 @@ fn every_preset_round_trips_through_files_pipes_stripes_and_bare_payloads() {
              cat page.pbm page.pbm | skewbit compress - -o - --preset {preset} --stripe-rows 77 |
                  skewbit decompress - -o - | cmp - <(cat page.pbm page.pbm)
              skewbit compress page.pbm -o a.bin --preset {preset} --payload-only {table} --max-width 8
-             skewbit decompress a.bin -o - --preset {preset} --payload-only --width 850 --height 600 {table} | cmp - page.pbm"
+             head -c 4096 /dev/zero >> a.bin
+             skewbit decompress a.bin -o - --preset {preset} --payload-only --width 850 --height 600 {table} --strict | cmp - page.pbm"
         ));
+        // Half of the rows are lost with a warning, unless the payload's format makes that an error.
+        let half = format!(
+            "skewbit decompress a.bin -o half.pbm --preset {preset} --payload-only --width 850 --height 300 {table}"
+        );
+        let said = desk.text(&format!("{half} 2>&1 || true"));
+        assert!(
+            said.contains("error: a.bin") || said.contains("warning: a.bin: the payload goes on"),
+            "{preset}: {said}"
+        );
+        desk.refuses(&format!("{half} --strict"), &["a.bin"]);
         let info = desk.json("skewbit info a.skb --json");
         assert_eq!(
             (&info["coder"], &info["bytes"]),
             (&preset.name().into(), &desk.read("a.skb").len().into())
         );
-        assert_eq!(info["pages"][0]["payload_bytes"], desk.read("a.bin").len());
+        assert_eq!(info["pages"][0]["payload_bytes"], desk.read("a.bin").len() - 4096);
         assert!(desk.text("skewbit info a.skb").contains(&format!("coder    {preset}\n")));
     }
 }

@@ -148,6 +148,8 @@ pub(in crate::skew::lanes) struct Decoder {
     workers: Vec<Mutex<Worker>>,
     /// The number of turns whose frames have been read.
     turns: u64,
+    /// The same, up to the last frame that is not all zeros. Any others may be padding.
+    sure_turns: u64,
     /// The number of rows before the batch.
     rows: u64,
     /// For each row of the batch, its error message if the row is damaged.
@@ -166,6 +168,7 @@ impl Decoder {
             band: Band::new(config, width),
             workers: (0..config.lanes()).map(worker).map(Mutex::new).collect(),
             turns: 0,
+            sure_turns: 0,
             rows: 0,
             batch: Vec::new(),
             taken: 0,
@@ -183,6 +186,9 @@ impl Decoder {
         }
         let frame = words.get(..ends[self.workers.len()])?;
         self.turns += 1 + u64::from(u32::from_le_bytes(frame[0]));
+        if frame.iter().any(|word| *word != [0; 4]) {
+            self.sure_turns = self.turns;
+        }
         for (worker, range) in self.workers.iter_mut().zip(ends.windows(2)) {
             let words = frame[range[0]..range[1]].iter().copied().map(u32::from_le_bytes).collect();
             let worker = worker.get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -278,6 +284,10 @@ impl RowDecoder for Decoder {
         self.band.read(self.taken, row);
         self.taken += 1;
         Ok(())
+    }
+
+    fn holds_more_rows(&self) -> bool {
+        self.sure_turns > self.schedule.turns(self.rows + self.taken as u64)
     }
 
     fn finish(&mut self, _: &mut Input) -> Result<()> {
