@@ -36,8 +36,8 @@ const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const CUT_SHORT: &str = "the file is cut short";
 /// The most bytes of a page's rows that may be made up, so that a header alone cannot ask for much memory.
 const MOST_REPAIRED_BYTES: usize = 32 << 20;
-/// The most bytes of one image or page of a PDF or JBIG2 file that is held whole.
-const MOST_HELD_BYTES: usize = 256 << 20;
+/// The most bytes of one image or page of a PDF or JBIG2 file that is held whole. A fuzzer has no time for such pages.
+const MOST_HELD_BYTES: usize = if cfg!(fuzzing) { 2 << 20 } else { 256 << 20 };
 
 /// A whole file of up to 2 GB, for a library that needs it in memory. `kind` names such files in an error.
 fn read_whole(source: &mut dyn payloads::Source, kind: &str) -> Result<Vec<u8>> {

@@ -115,3 +115,17 @@ fn a_page_that_is_too_large_to_hold_is_refused_under_a_memory_cap() {
         &["in: ", "held whole"],
     );
 }
+
+#[test]
+fn a_region_of_very_long_rows_counts_in_full_against_the_limit_on_work() {
+    let desk = desk();
+    // The library asks whether to go on only once in each of these 64 rows.
+    let data = [&words(&[1 << 22, 64, 0, 0])[..], &[0, 6, 2, 0xff, 0x42, 0x7f, 0xff, 0xac]].concat();
+    let segments = [page(16, 8, 0, 0), segment(2, 38, &[], 1, data)];
+    desk.write("in.jb2", file(SEQUENTIAL, &segments));
+    let mask = image(16, 8, "/ImageMask true /Filter /JBIG2Decode", &segments.concat().concat());
+    desk.write("in.pdf", pdf(1, "", "16 0 0 8 0 0 cm /a Do", &[mask]));
+    for name in ["in.jb2", "in.pdf"] {
+        desk.refuses(&format!("skewbit decompress {name} -o x.pbm"), &[name, "far more work"]);
+    }
+}

@@ -1,16 +1,19 @@
 //! Any JBIG2 page, decoded whole by `hayro-jbig2` within limits on memory and work.
 
+use std::io::Cursor;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use hayro_jbig2::{CancelHandle, DecodeError, DecodeSettings, File, Globals, Page, PageBitmap};
 use skewbit_model::stride;
 
+use super::segments::Fields;
 use crate::Error;
 use crate::read::payloads::{TakeRow, clear_padding};
 use crate::read::{CUT_SHORT, MOST_HELD_BYTES, Result, without_panic};
 
 /// The library asks whether to stop after each segment, and after the work of decoding about so many pixels.
+/// It never asks within a row, so a wider region takes several steps at each question.
 const PIXELS_A_STEP: i64 = 1 << 16;
 /// The steps that any file may take, besides those that its pages' sizes and its bytes justify.
 const FREE_STEPS: i64 = 1024;
@@ -20,6 +23,8 @@ const PASSES: i64 = 16;
 /// Decodes the pages of one file, which share one allowance of work.
 pub struct Library {
     steps_left: Arc<AtomicI64>,
+    /// The width of the widest region that is being decoded.
+    widest_region: u32,
     /// The shared dictionaries that a PDF's image used last: their bytes, and what they decode to.
     globals: Option<(Vec<u8>, Globals)>,
 }
@@ -78,13 +83,14 @@ fn memory_limit() -> usize {
 }
 
 impl Library {
-    pub fn new() -> Self {
-        Self { steps_left: Arc::new(FREE_STEPS.into()), globals: None }
+    pub fn new(widest_region: u32) -> Self {
+        Self { steps_left: Arc::new(FREE_STEPS.into()), widest_region, globals: None }
     }
 
     fn settings(&self, strict: bool) -> DecodeSettings {
-        let steps_left = self.steps_left.clone();
-        let cancel = CancelHandle::new(move || steps_left.fetch_sub(1, Ordering::Relaxed) <= 0);
+        let (steps_left, steps) =
+            (self.steps_left.clone(), (i64::from(self.widest_region) / PIXELS_A_STEP).max(1));
+        let cancel = CancelHandle::new(move || steps_left.fetch_sub(steps, Ordering::Relaxed) <= 0);
         DecodeSettings { strict, memory_limit: Some(memory_limit()), cancel: Some(cancel) }
     }
 
@@ -107,6 +113,8 @@ impl Library {
 
     /// Decodes the stream of a PDF's image, which may have no more than `most_pixels`.
     pub fn embedded(&mut self, mut bytes: &[u8], globals: &[u8], most_pixels: u64) -> Result<Decoded> {
+        self.widest_region =
+            Fields { source: &mut Cursor::new(bytes), left: 0..bytes.len() as u64 }.widest_region();
         if self.globals.as_ref().is_none_or(|(known, _)| known != globals) {
             self.allow_bytes(globals);
             let decoded = without_panic("JBIG2", || Globals::new(globals, &self.settings(false)))?;

@@ -25,8 +25,9 @@ pub fn read(source: &mut dyn Source, sink: &mut dyn Sink, repairs: &mut Repairs)
     if let Some(pages) = plain::list(source)? {
         return payloads::send(&pages, source, sink);
     }
-    let (bytes, library) = (read_whole(source, "JBIG2 file with more than generic regions")?, Library::new());
+    let bytes = read_whole(source, "JBIG2 file with more than generic regions")?;
     let listed = segments::survey(&mut Cursor::new(&bytes))?;
+    let library = Library::new(listed.iter().map(|page| page.widest_region).max().unwrap_or(0));
     if listed.iter().any(|page| page.resolution.is_some()) {
         sink.expect_resolution()?;
     }

@@ -97,6 +97,20 @@ impl<'a> Fields<'a> {
         })
     }
 
+    /// The width of the widest region in the segments that follow, up to the first that is damaged.
+    pub fn widest_region(&mut self) -> u32 {
+        let next = || {
+            let header = self.header().ok()?;
+            self.data(&header).ok().map(|mut data| data.region_width(&header))
+        };
+        std::iter::from_fn(next).max().unwrap_or(0)
+    }
+
+    /// The width of the region whose data this is, or 0 for any other segment.
+    fn region_width(&mut self, header: &SegmentHeader) -> u32 {
+        if REGIONS.contains(&header.kind) { self.number(4).unwrap_or(0) } else { 0 }
+    }
+
     /// Passes a segment's data, and returns it.
     pub fn data(&mut self, header: &SegmentHeader) -> Result<Fields<'_>> {
         let start = self.left.start;
@@ -120,6 +134,7 @@ impl<'a> Fields<'a> {
 pub struct Surveyed {
     pub resolution: Option<Resolution>,
     pub bytes: u64,
+    pub widest_region: u32,
 }
 
 /// Lists the pages of a file in either organisation, and refuses one that is cut short or has colour.
@@ -139,10 +154,13 @@ pub fn survey(source: &mut dyn Source) -> Result<Vec<Surveyed>> {
             (PAGE_INFORMATION, _) => {
                 let [_, _, x, y] = data.words()?;
                 ensure!(data.byte()? & 0x80 == 0, "this JBIG2 uses colour, which skewbit does not read");
-                pages.push(Surveyed { resolution: file.resolution(x, y), bytes: 0 });
+                pages.push(Surveyed { resolution: file.resolution(x, y), bytes: 0, widest_region: 0 });
             }
             (END_OF_PAGE, _) => ended += 1,
-            (_, Some(page)) => page.bytes += data.left.end - data.left.start,
+            (_, Some(page)) => {
+                page.bytes += data.left.end - data.left.start;
+                page.widest_region = page.widest_region.max(data.region_width(&header));
+            }
             _ => {}
         }
     }

@@ -105,7 +105,7 @@ fn fax_rows(
 
 impl Decoder {
     pub fn new(options: &ReadOptions) -> Self {
-        Self { threshold: options.fixed_threshold(), adaptive: options.adaptive, library: Library::new() }
+        Self { threshold: options.fixed_threshold(), adaptive: options.adaptive, library: Library::new(0) }
     }
 
     /// What a pixel's samples stand for in its colour space.
