@@ -1,4 +1,5 @@
-//! Bare payloads, under any coder. The fast decoder and the reference must agree.
+//! Bare payloads, under any coder. The fast decoder and the reference must agree. The run `context` has
+//! `transition-context` alone.
 #![no_main]
 
 use skewbit_model::skew::{self, Model, Template};
@@ -15,6 +16,10 @@ fn coder(kind: u8, a: u32, b: u32) -> skewbit_model::Result<Coder> {
         let first = b as usize / 8 % (5 - config.adaptive_pixels().len());
         config.clone().with_adaptive_pixels(&pixels[first..][..config.adaptive_pixels().len()])
     };
+    if std::env::var("SKEWBIT_FUZZ").is_ok_and(|run| run == "context") {
+        let built_in = Coder::TransitionContext(transition::context::Config::built_in());
+        return Ok(if kind % 2 == 1 { built_in } else { Preset::TransitionContext.coder() });
+    }
     Ok(match usize::from(kind) % (6 + Preset::ALL.len()) {
         0 => Coder::Transition(transition::Config::new(2 + a % 63)?),
         1 => Coder::Transition(transition::Config::plain(2 + a % 63)?),

@@ -208,8 +208,8 @@ impl Check for Watch<'_> {
 ///
 /// `scope` names one core, by its whole path or the end of it; without it every core is checked. What comes
 /// before the first reset is ignored. A dump with no reset must start between images.
-pub fn check_vcd(mut source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
-    check(&mut source, cores, &DumpOptions { scope: scope.map(String::from), ..DumpOptions::default() })
+pub fn check_vcd(source: impl BufRead, cores: &Cores, scope: Option<&str>) -> Result<Vec<ScopeReport>> {
+    check_dump(source, cores, &DumpOptions { scope: scope.map(String::from), ..DumpOptions::default() })
 }
 
 /// As [`check_vcd`], with all options.
@@ -218,12 +218,22 @@ pub fn check_dump(
     cores: &Cores,
     options: &DumpOptions,
 ) -> Result<Vec<ScopeReport>> {
-    check(&mut source, cores, options)
+    dump_checker(cores, options)?(&mut source)
+}
+
+/// As [`check_dump`], for many waveforms. Finding the cores' ports takes far longer than checking a short one.
+#[doc(hidden)]
+pub fn dump_checker<'a>(
+    cores: &'a Cores,
+    options: &'a DumpOptions,
+) -> Result<impl Fn(&mut dyn BufRead) -> Result<Vec<ScopeReport>> + 'a> {
+    let wanted = Wanted::new(cores, options)?;
+    Ok(move |source: &mut dyn BufRead| check(source, &wanted))
 }
 
 /// This is not generic, so that the readers are compiled once, in this crate.
-fn check(source: &mut dyn BufRead, cores: &Cores, options: &DumpOptions) -> Result<Vec<ScopeReport>> {
-    let (design, wanted) = (cores.design(), Wanted::new(cores, options)?);
+fn check(source: &mut dyn BufRead, wanted: &Wanted) -> Result<Vec<ScopeReport>> {
+    let design = wanted.cores.design();
     let watch = |found: &Found| -> Box<dyn Check + '_> {
         let layout = wanted.layouts.iter().find(|layout| layout.role == found.role);
         match layout.filter(|_| !design.wrappers().is_bare()) {
@@ -246,6 +256,6 @@ fn check(source: &mut dyn BufRead, cores: &Cores, options: &DumpOptions) -> Resu
             watches[core].edge(&ports.found[core].sample, ports, is_pixel_clock);
         }
     };
-    let (watches, ports) = follow(source, &wanted, start, edge)?;
+    let (watches, ports) = follow(source, wanted, start, edge)?;
     Ok(watches.into_iter().zip(&ports.found).map(|(watch, found)| watch.report(found, &ports)).collect())
 }

@@ -44,7 +44,7 @@ pub mod worst;
 
 pub use bench::{Bench, Outcome, Run};
 pub use check::Failure;
-pub use dump::{DumpOptions, ScopeReport, check_dump, check_vcd};
+pub use dump::{DumpOptions, ScopeReport, check_dump, check_vcd, dump_checker};
 pub use error::{Error, Result};
 use packet::Packet;
 pub use rtl::Rtl;
