@@ -1,6 +1,7 @@
 //! What a coder says of its own cores. Everything else reads this, and knows no coder by name.
 
 use skewbit_model::patterns::Random;
+use skewbit_model::skew::Table;
 use skewbit_model::trace::Step;
 use skewbit_model::{Bitmap, Coder};
 
@@ -47,6 +48,10 @@ pub trait HardImages {
     fn choose_size(&self, random: &mut Random, max_width: u32, wrappers: &Wrappers) -> Option<(u32, u32)>;
     /// Draws the image.
     fn draw(&self, width: u32, height: u32, seed: u64) -> Option<Bitmap>;
+    /// The static table under which the image is hard, if it needs one.
+    fn table(&self) -> Option<Table> {
+        None
+    }
 }
 
 /// A joint at which a core shows the values that the model's trace has.

@@ -91,13 +91,13 @@ impl Recipe {
 
     fn packet(&self, design: &Design, role: Role) -> Result<Packet> {
         let (coder, width, height) = (design.coder(), self.width.into(), self.height.into());
-        let table = self
-            .table_seed
-            .filter(|_| coder.is_static())
-            .map(|seed| random_table(coder.table_entries(), seed));
+        let hard = design.family().hard_images().filter(|hard| hard.name() == self.pattern);
+        let seed = self.table_seed.filter(|_| coder.is_static());
+        let table = hard.and_then(|hard| hard.table());
+        let table = table.or_else(|| seed.map(|seed| random_table(coder.table_entries(), seed)));
         let pattern = Pattern::ALL.iter().copied().find(|pattern| pattern.name() == self.pattern);
-        let special = match design.family().hard_images() {
-            Some(hard) if hard.name() == self.pattern => hard.draw(width, height, self.seed),
+        let special = match hard {
+            Some(hard) => hard.draw(width, height, self.seed),
             _ if self.pattern == CARRY_CHAINS => {
                 carry_chains(coder, table.as_ref(), width, height, self.seed)
             }

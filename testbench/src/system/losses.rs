@@ -27,7 +27,7 @@ pub struct Losses {
 fn counts(world: &mut World) -> Flow<[u32; 2]> {
     world.pause(LATENCY)?;
     world.cross()?;
-    Ok(match world.design.wrappers().has_registers() {
+    Ok(match world.design.wrappers().has_registers() && !world.has("discarded") {
         true => [world.read(map::DROPPED)?, world.read(map::DISCARDED)?],
         false => [world.port("dropped"), world.port("discarded")],
     })
@@ -35,10 +35,15 @@ fn counts(world: &mut World) -> Flow<[u32; 2]> {
 
 impl Losses {
     pub fn from_now(world: &mut World) -> Flow<Self> {
-        Ok(Self { before: counts(world)?, dropped: (0, 0), discarded: (0, 0) })
+        let before = counts(world)?;
+        rule(world.transfers > 0 || before == [0; 2], "no losses before the first beat", || {
+            format!("{before:?}")
+        })?;
+        Ok(Self { before, dropped: (0, 0), discarded: (0, 0) })
     }
 
-    fn discards(&mut self, beats: RangeInclusive<u32>) {
+    /// Notes that a number of beats in this range is discarded.
+    pub fn discards(&mut self, beats: RangeInclusive<u32>) {
         self.discarded = (self.discarded.0 + beats.start(), self.discarded.1 + beats.end());
     }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use skewbit_hdl::Role;
 use skewbit_model::patterns::Random;
 use skewbit_model::{Bitmap, Payload, Preset};
-use skewbit_testbench::{Bench, Simulator};
+use skewbit_testbench::{Bench, Failure, Simulator};
 
 use crate::figures::parse;
 use crate::{cores, stalled};
@@ -49,13 +49,35 @@ fn streams_of_jbig_kit() -> (Bitmap, Vec<Vec<u8>>) {
     (image, streams)
 }
 
+/// Images in which JBIG-KIT moves the adaptive pixel late in a stripe. Each of seven bits is set in one move's row.
+fn late_moves() -> Vec<(Bitmap, Vec<u8>)> {
+    let (folder, mut rows) = (tempfile::tempdir().unwrap(), 0);
+    let coded = |(width, height): (u32, u32)| {
+        let image =
+            Bitmap::from_fn(width, height, |x, y| Random(u64::from(8 * y + x % 7)).one_in(2)).unwrap();
+        let file = [format!("P4\n{width} {height}\n").as_bytes(), image.raster()].concat();
+        std::fs::write(folder.path().join("page.pbm"), file).unwrap();
+        let stream = shell(folder.path(), "pbmtojbg -q -s 128 -m 8 page.pbm");
+        rows |= number(&stream[find(&stream, &[0xff, 6]) + 2..]);
+        (image, stream)
+    };
+    let streams = [(420, 9), (200, 15), (60, 45), (28, 120)].map(coded).into();
+    assert_eq!(rows, 0x7f);
+    streams
+}
+
+/// The first of JBIG-KIT's streams that a decoder gets wrong, by its number.
+pub fn first_failure(bench: &Bench) -> Option<(usize, Failure)> {
+    let (image, streams) = streams_of_jbig_kit();
+    let all: Vec<_> = streams.into_iter().map(|stream| (image.clone(), stream)).chain(late_moves()).collect();
+    all.par_iter().enumerate().find_map_first(|(number, (image, stream))| {
+        Some((number, bench.foreign_payload(stream, image, stalled(0.2, number as u64)).unwrap().failure?))
+    })
+}
+
 #[test]
 fn the_decoder_takes_every_sequential_stream_of_jbig_kit() {
-    let ((image, streams), bench) = (streams_of_jbig_kit(), decoder(Simulator::Native));
-    streams.par_iter().enumerate().for_each(|(number, stream)| {
-        let outcome = bench.foreign_payload(stream, &image, stalled(0.2, number as u64)).unwrap();
-        assert_eq!(outcome.failure, None, "stream {number}");
-    });
+    assert_eq!(first_failure(&decoder(Simulator::Native)), None);
 }
 
 #[test]

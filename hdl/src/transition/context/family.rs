@@ -11,7 +11,7 @@ use super::decoder::Decoder;
 use super::encoder::Encoder;
 use super::supply::Supply;
 use crate::bounds::{Bounds, Limit};
-use crate::family::{Checks, Family};
+use crate::family::{Checks, Family, HardImages};
 use crate::role::Role;
 use crate::system::Engine;
 
@@ -73,5 +73,9 @@ impl Family for Config {
 
     fn variant(&self, _: u64, _: &mut Random) -> Result<Coder> {
         Ok(Coder::TransitionContext(Self::built_in()))
+    }
+
+    fn hard_images(&self) -> Option<&dyn HardImages> {
+        self.built_in_table().is_none().then_some(self)
     }
 }

@@ -19,6 +19,7 @@ mod decoder;
 mod encoder;
 mod family;
 mod gather;
+mod hard_images;
 mod lookup;
 mod parse;
 mod predictor;

@@ -84,7 +84,7 @@ impl<'a> Job<'a> {
             _ if role == Role::Decoder => length,
             Some(Fault::FullBuffer) => {
                 let most = random.pick(&[1, 20, length]).min(length);
-                length - 1 - random.below(most)
+                if random.one_in(4) { 0 } else { length - 1 - random.below(most) }
             }
             Some(Fault::ExactBuffer) => length,
             _ => random.pick(&[1 << 24, 1 << 24, u32::MAX]),

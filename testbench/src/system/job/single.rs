@@ -73,8 +73,7 @@ impl Job<'_> {
                 return world.reset().map(|()| None);
             }
             world.write(map::CONTROL, map::ABORT)?;
-            // A job that still lacks input cannot have ended, unless that input has overflowed.
-            must_abort = world.source.queue.len() > 1 && world.design.wrappers().source_rate.is_none();
+            must_abort = world.source.queue.len() > 1;
         }
         if self.fault == Some(Fault::BlockedPayload) {
             self.block_payload(world)?;
@@ -84,7 +83,8 @@ impl Job<'_> {
         rule(world.memory.is_quiet(&world.sample), "DONE after the bus's last answer", || {
             "DONE before".into()
         })?;
-        let (status, is_aborted) = (world.read(map::STATUS)?, world.read(map::CAUSE)? & map::ABORTED != 0);
+        let (status, cause) = (world.read(map::STATUS)?, world.read(map::CAUSE)?);
+        let is_aborted = cause & map::ABORTED != 0;
         world.note(CUT_SHORT, is_aborted && world.transfers > transfers);
         world.note(READ_FAILS, world.memory.failed[0]);
         world.note(WRITE_FAILS, world.memory.failed[1]);
@@ -94,7 +94,10 @@ impl Job<'_> {
             status & (map::BUSY | map::DONE | map::BUS_ERROR),
         )?;
         same("ABORTED only after an abort", false, is_aborted && self.fault != Some(Fault::Abort))?;
-        rule(is_aborted || !must_abort, "ABORTED", || "a job that ran on".into())?;
+        // A job that still lacked input cannot have ended before the abort, unless that input had overflowed.
+        rule(is_aborted || !must_abort || cause & map::OVERFLOW != 0, "ABORTED", || {
+            "a job that ran on".into()
+        })?;
         Ok(Some(status))
     }
 

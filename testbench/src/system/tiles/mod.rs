@@ -8,6 +8,7 @@ use skewbit_model::{Bitmap, stride, tiles};
 
 use super::frames::frames;
 use super::judge::{self, same, same_bytes};
+use super::losses::Losses;
 use super::streams::{Item, packet_items};
 use super::world::World;
 use super::{Flow, video};
@@ -49,6 +50,8 @@ struct Page<'a> {
     items: Vec<Item>,
     /// An encoder's raster has a fault of framing.
     is_misframed: bool,
+    /// The beats of an encoder's input, and those of them that lie outside the raster.
+    beats: (u32, u32),
 }
 
 impl<'a> Page<'a> {
@@ -73,8 +76,18 @@ impl<'a> Page<'a> {
         let image = packet.original.as_deref().expect("a tiled packet keeps its image").clone();
         let is_refused = widths != (packet.width, tile_width);
         let (tiles, items) = Default::default();
-        let mut page =
-            Self { packet, fault, random, widths, is_refused, image, tiles, items, is_misframed: false };
+        let mut page = Self {
+            packet,
+            fault,
+            random,
+            widths,
+            is_refused,
+            image,
+            tiles,
+            items,
+            is_misframed: false,
+            beats: (0, 0),
+        };
         if role == Role::Encoder {
             page.make_beats(world)?;
         }
@@ -106,6 +119,7 @@ impl<'a> Page<'a> {
         match world.design.wrappers().pixels {
             Side::Video => {
                 let frame = frames(world.design, self.packet)?.swap_remove(0);
+                self.beats = (frame.beats, frame.beats - frame.page_beats);
                 (self.items, self.is_misframed) = (frame.items, frame.is_misframed);
                 self.image = frame.page.expect("the packet has its image");
             }
@@ -115,6 +129,7 @@ impl<'a> Page<'a> {
                     sent.spoil(world.design, Role::Encoder);
                 }
                 self.items = packet_items(&sent, Role::Encoder, (0, 0)).collect();
+                self.beats = (sent.stream.len() as u32, 0);
                 let (length, row) =
                     (sent.stream.bytes.len(), stride(sent.width).next_multiple_of(sent.stream.lanes));
                 sent.stream.bytes.resize(length.next_multiple_of(row), 0);
@@ -138,6 +153,20 @@ impl<'a> Page<'a> {
                 packet_items(&tile.packet, Role::Decoder, (0, self.image.height())).collect();
             set_widths(&mut items[0], self.widths);
             world.source_of(index).queue.extend(items);
+        }
+    }
+
+    /// Notes what the core may throw away of this image.
+    fn note_losses(&self, world: &World, losses: &mut Losses) {
+        let ((all, strays), wrappers) = (self.beats, world.design.wrappers());
+        let may_overflow = wrappers.source_rate.is_some() && self.packet.scenario.is_some();
+        match world.role {
+            // A refused page of video shows in `error` alone.
+            Role::Encoder if self.is_refused && wrappers.pixels == Side::Video => losses.discards(0..=all),
+            Role::Encoder if self.is_refused => losses.discards(all..=all),
+            Role::Encoder => losses.discards(strays..=if may_overflow { all } else { strays }),
+            Role::Decoder if self.is_refused => {}
+            Role::Decoder => self.tiles.iter().for_each(|tile| losses.unread(&tile.packet, false)),
         }
     }
 
@@ -251,6 +280,8 @@ pub fn run(world: &mut World, packets: &[Packet], tile_width: Option<u32>) -> Fl
     for group in pages.chunk_by_mut(follows) {
         world.load(&group[0].packet.table)?;
         video::rest(world)?;
+        // With a side in memory, some cores count only in each tile's registers, as a core of one engine does.
+        let mut losses = world.has("discarded").then(|| Losses::from_now(world)).transpose()?;
         let jobs = wrappers.has_registers().then(|| Jobs::prepare(world, &mut group[0])).transpose()?;
         let start = world.cycle;
         jobs.iter().try_for_each(|jobs| jobs.start(world))?;
@@ -266,6 +297,7 @@ pub fn run(world: &mut World, packets: &[Packet], tile_width: Option<u32>) -> Fl
         }
         for page in group {
             video::expect_lines(world, page.packet);
+            losses.iter_mut().for_each(|losses| page.note_losses(world, losses));
             let stored = jobs.as_ref().map(|jobs| jobs.finish(world, page)).transpose()?;
             let stored = stored.filter(|_| wrappers.sides(world.role).1 == Side::Memory);
             match world.role {
@@ -282,6 +314,7 @@ pub fn run(world: &mut World, packets: &[Packet], tile_width: Option<u32>) -> Fl
         // The core reads the next sizes only after its engines have cleared their tables.
         world.pause(if wrappers.is_on_streams() { 4 } else { world.design.gap_clocks() as u64 + 8 })?;
         world.cross()?;
+        losses.into_iter().try_for_each(|losses| losses.check(world))?;
     }
     Ok(())
 }

@@ -189,6 +189,10 @@ impl<'a> World<'a> {
         self.clocks.as_ref().map_or(core_clocks, |clocks| clocks.pixel_clocks(core_clocks))
     }
 
+    pub fn has(&self, port: &str) -> bool {
+        self.layout.has(port)
+    }
+
     pub fn high(&self, port: &str) -> bool {
         self.sample.high(self.layout.port(port))
     }
