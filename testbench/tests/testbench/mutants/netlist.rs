@@ -11,7 +11,7 @@ use skewbit_synth::verilog::{Direction, Port};
 use skewbit_testbench::{Bench, Simulator};
 
 /// The seconds that ABC has for a proof.
-const PROOF_SECONDS: u32 = 20;
+const PROOF_SECONDS: &str = "40";
 /// Takes the place of the core's RAMs, so that no fault is planted in them.
 const STRICT_RAM: &str = concat!(
     include_str!("../../../harness/strict_ram.v"),
@@ -65,7 +65,8 @@ fn describe(command: &str) -> String {
 }
 
 impl Mutants {
-    /// Has Yosys choose so many faults. In a wrapped core it spares the engine. The files stay in `target/tmp`.
+    /// Has Yosys choose so many faults. It spares a wrapped core's engine, and the core of each tile. The files stay in
+    /// `target/tmp`.
     pub fn new(name: &str, cores: &Cores, role: Role, count: usize) -> Self {
         let folder =
             Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutants").join(name.replace([' ', ','], "-"));
@@ -73,9 +74,16 @@ impl Mutants {
         let write = |name: &str, text: &str| fs::write(folder.join(name), text).unwrap();
         let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
         let (top, verilog) = (cores.top(role), cores.verilog(role).unwrap());
-        let spared = if cores.design().wrappers().is_bare() { "" } else { "c:*u_engine* %d" };
+        let wrappers = cores.design().wrappers();
+        let spared = match wrappers.engines {
+            _ if wrappers.is_bare() => "",
+            1 => "c:*u_engine* %d",
+            _ => "c:*u_tile?_core* %d",
+        };
+        // ABC knows one clock, so two clocks become inputs that may have an edge at any step.
+        let clocks = if wrappers.pixel_clock { "clk2fflogic" } else { "" };
         let yosys = |script: &str| {
-            let text = source(script).replace("@TOP@", &top);
+            let text = source(script).replace("@TOP@", &top).replace("@CLOCKS@", clocks);
             write(script, &text.replace("@COUNT@", &(2 * count).to_string()).replace("@SPARED@", spared));
             Tool::YOSYS.run(&folder, "yosys.log", &["-q", script]).unwrap();
         };
@@ -89,8 +97,8 @@ impl Mutants {
         yosys("choose.ys");
         // A switch in a clock's way would upset the simulation even while it is off.
         let listed = read("faults.txt");
-        let chosen: Vec<_> =
-            listed.lines().filter(|line| option(line, "-port") != Some("CLK")).take(count).collect();
+        let is_in_a_clock = |line: &&str| option(line, "-port").is_some_and(|port| port.ends_with("CLK"));
+        let chosen: Vec<_> = listed.lines().filter(|line| !is_in_a_clock(line)).take(count).collect();
         assert_eq!(chosen.len(), count, "{name}");
         let numbered = |(number, line): (usize, &&str)| {
             format!("mutate -ctrl fault 8 {number} -mode{}\n", line.split_once(" -mode").unwrap().1)
@@ -116,9 +124,19 @@ impl Mutants {
         &self.bench
     }
 
+    /// Whether ABC proves that a fault changes no output and no register's next value, in any state.
+    pub fn is_the_same_logic(&self, fault: usize) -> bool {
+        self.compare(fault, "cec sound.blif faulty.blif").contains("Networks are equivalent")
+    }
+
     /// Whether ABC proves that no input makes a fault show at the ports or in what a RAM is given, in any clock.
     /// Registers power up as zero, and a reset may come at any time.
     pub fn is_harmless(&self, fault: usize) -> bool {
+        self.compare(fault, &source("prove.abc")).contains("Property proved")
+    }
+
+    /// Gives ABC the sound core and the one with this fault, and returns its log.
+    fn compare(&self, fault: usize, script: &str) -> String {
         let mut both = fs::read_to_string(self.folder.join("mutants.blif")).unwrap();
         (0..8).for_each(|bit| both = both.replacen(&format!(" fault[{bit}]"), "", 1));
         for (file, number) in [("sound.blif", 0), ("faulty.blif", fault)] {
@@ -128,11 +146,11 @@ impl Mutants {
             let ties: String = (0..8).map(tie).collect();
             fs::write(self.folder.join(file), both.replacen("\n.end", &format!("\n{ties}.end"), 1)).unwrap();
         }
-        let script = source("prove.abc").replace("@SECONDS@", &PROOF_SECONDS.to_string());
-        let output = Command::new("berkeley-abc").current_dir(&self.folder).args(["-c", &script]).output();
-        let log =
-            String::from_utf8(output.expect("the proofs need ABC: apt install berkeley-abc").stdout).unwrap();
+        let arguments = [PROOF_SECONDS, "berkeley-abc", "-c", script];
+        let output = Command::new("timeout").current_dir(&self.folder).args(arguments).output().unwrap();
+        assert_ne!(output.status.code(), Some(127), "the proofs need ABC: apt install berkeley-abc");
+        let log = String::from_utf8(output.stdout).unwrap();
         fs::write(self.folder.join(format!("proof-{fault}.log")), &log).unwrap();
-        log.contains("Property proved")
+        log
     }
 }
