@@ -107,7 +107,8 @@ impl Job<'_> {
             false => self.sizes(self.length, PLAIN_BYTES),
         };
         // An output's last buffer has room to spare, and much of it if the model cannot know a payload's length.
-        let is_uncertain = !is_raster && (self.frame.is_some() || self.packet.original.is_none());
+        let is_other_image = self.packet.original.is_none() || self.packet.pixel_reset.is_some();
+        let is_uncertain = !is_raster && (self.frame.is_some() || is_other_image);
         if let Some(last) = sizes.last_mut().filter(|_| !reads && self.fault != Some(Fault::ExactBuffer)) {
             *last += if is_uncertain { 1 << 20 } else { self.random.pick(&[0, 1, 9, 700]) };
         }
