@@ -1,6 +1,7 @@
 //! The blocks by which tiles share the two buses, against plain lists of bursts and accesses.
 
 use std::collections::VecDeque;
+use std::ops::BitOr;
 
 use skewbit_hdl::Wrappers;
 use skewbit_hdl::system::tiles::{BusArbiter, BusTap, LiteAnswer, Offer, RegisterWindows, WindowTap};
@@ -33,7 +34,7 @@ impl Shared {
                 tap.grant.next = grant;
                 let own = tap.settle().offer.val();
                 macro_rules! join {
-                    ($($field:ident)*) => { $(all.$field = all.$field | own.$field;)* };
+                    ($($field:ident)*) => { $(all.$field = BitOr::bitor(all.$field, own.$field);)* };
                 }
                 join!(write_requests write_id write_address write_length word_valid word strobes word_last);
                 join!(read_requests read_id read_address read_length takes_arrival);
