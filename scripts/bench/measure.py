@@ -173,9 +173,11 @@ def scaling(bench: Bench) -> Data:
     bench.run("pamcat -tb $(printf 'all.pbm %.0s' {1..10}) > tall.pbm")
     jobs = {}
     for preset in FIRSTS:
-        file = f"@-{preset}." + {"g4": "tif", "jbig2": "pdf"}.get(preset, "skb")
+        file = f"@-{preset}." + {"g4": "tif", "jbig": "jbg", "jbig2": "pdf"}.get(preset, "skb")
         jobs[f"`compress`, `{preset}`"] = f"compress @.pbm -o {file} --preset {preset}"
         jobs[f"`decompress`, `{preset}`"] = f"decompress {file} -o @-{preset}.pbm"
+    jobs["`compress`, `g4` in 3 tiles"] = "compress @.pbm -o @-tiles.skb --preset g4 --tile-width 576"
+    jobs["`decompress`, `g4` in 3 tiles"] = "decompress @-tiles.skb -o @-tiles.pbm"
     jobs["`unpack`, `g4`"] = "unpack @-g4.tif --out @-parts"
     jobs["`pack`, `g4`"] = "pack --manifest @-parts -o @-packed.tif"
 
@@ -255,7 +257,7 @@ def tall(bench: Bench) -> Data:
     columns = " ".join(f"<(pamcut -left {200 * n} -width 40 all.pbm)" for n in range(1, 7))
     bench.run(f"pamcat -tb {columns} > long.pbm; pamcut -height 100000 long.pbm > narrow.pbm")
     line = "skewbit sim narrow.pbm --simulator verilator --stall 0.2 --preset"
-    return {preset: bench.json(f"{line} {preset}") for preset in FIRSTS}
+    return {preset: bench.json(f"{line} {preset}") for preset in [*FIRSTS, "g4 --engines 2"]}
 
 
 # The fastest core, which tests a wrapper's own speed, and the one that most systems will have.

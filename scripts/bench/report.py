@@ -289,7 +289,7 @@ def tiles(results: Data) -> str:
 
 def tall(results: Data) -> str:
     rows = (
-        [label(preset), run["core"], f"{run['cycles']:,}", "passes" if run["passed"] else "FAILS"]
+        [f"`{preset}`", run["core"], f"{run['cycles']:,}", "passes" if run["passed"] else "FAILS"]
         for preset, runs in results["tall"].items()
         for run in runs
     )
