@@ -1,5 +1,5 @@
 //! The limits on a dump. They bound the memory and the disk that a small file can ask for.
-//! `docs/verification.md` states each one.
+//! `docs/kit.md` states each one.
 
 use crate::{Error, Result};
 
