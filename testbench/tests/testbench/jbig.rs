@@ -186,8 +186,9 @@ fn the_decoders_verilog_takes_what_printers_drivers_send() {
         "{} > page.ras",
         render("-sDEVICE=cups -dcupsColorSpace=3 -dcupsBitsPerColor=1 -dcupsCompression=21")
     ));
-    let bands =
-        from_bands(&run("PPD=clp310.ppd /usr/lib/cups/filter/rastertoqpdl 1 user title 1 '' page.ras"));
+    // The filter of splix has several threads, and at times it crashes, so it gets several tries.
+    let filter = "PPD=clp310.ppd /usr/lib/cups/filter/rastertoqpdl 1 user title 1 '' page.ras > job";
+    let bands = from_bands(&run(&format!("{} || exit; cat job", [filter; 20].join(" || "))));
     assert!(bands.len() > 40, "{} bands", bands.len());
     for stream in bands.iter().step_by(8) {
         std::fs::write(folder.path().join("band.jbg"), stream).unwrap();
