@@ -71,7 +71,7 @@ pub struct MissCounter {
     mask: Reg<U<8>>,
     /// One bit for each pixel that counts and differs from its adaptive pixel.
     missed: Reg<U<8>>,
-    /// The number of those pixels.
+    /// The number of ones in `missed`.
     missed_count: Reg<U<4>>,
     /// The output register for `pass`.
     ended: Reg<PassByte>,
@@ -79,7 +79,7 @@ pub struct MissCounter {
     sum: Reg<U<17>>,
     /// The word at the RAM's output, moved down to the byte that is taken.
     pixels: Wire<U<32>>,
-    /// The same for the word's adaptive pixels in their default place.
+    /// The word's default adaptive pixels, moved down to the byte that is taken.
     default_pixels: Wire<U<32>>,
     /// One bit for each pixel of that byte that is before `start_column`.
     too_early: Wire<U<8>>,
@@ -95,7 +95,7 @@ pub struct MissCounter {
     farther: Wire<U<128>>,
     /// Two bytes of the row that hold the adaptive pixels of `recent`.
     nearby: Wire<U<16>>,
-    /// Those bytes, moved so that the adaptive pixels are in the low byte.
+    /// `nearby`, moved so that the adaptive pixels are in the low byte.
     adaptive: Wire<U<16>>,
     /// Reverses the pixels of a byte.
     reversals: Vec<Swizzle<8>>,

@@ -148,7 +148,7 @@ pub(in crate::skew::lanes) struct Decoder {
     workers: Vec<Mutex<Worker>>,
     /// The number of turns whose frames have been read.
     turns: u64,
-    /// The same, up to the last frame that is not all zeros. Any others may be padding.
+    /// The number of turns up to the last frame that is not all zeros. Later frames may be padding.
     sure_turns: u64,
     /// The number of rows before the batch.
     rows: u64,
